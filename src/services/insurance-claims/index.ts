@@ -1,0 +1,1 @@
+export { createClaimsGraph, type ClaimsGraphOptions } from './claims-graph.js';
