@@ -1,0 +1,89 @@
+import type { GraphDefinition } from './graph.js';
+import { isName, NAME_RULE } from './names.js';
+import { suggest } from './suggest.js';
+import type { Task } from './task.js';
+
+// setTimeout fires at once when given more.
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** Every reason why a definition cannot be built. */
+export function findFaults(definition: GraphDefinition): string[] {
+  return [...optionFaults(definition), ...taskFaults(definition), ...edgeFaults(definition)];
+}
+
+/** The tasks that no chain of edges reaches. They are only doubtful, since GoTo may reach them. */
+export function findUnreachable({ tasks, edges }: GraphDefinition, startTaskId: string): string[] {
+  const targets = new Map<string, string[]>();
+  for (const edge of edges) {
+    targets.set(edge.from, [...(targets.get(edge.from) ?? []), ...edge.targets.values()]);
+  }
+  const reached = new Set([startTaskId]);
+  for (const id of reached) targets.get(id)?.forEach((target) => reached.add(target));
+  return tasks.map((task) => task.id).filter((id) => !reached.has(id));
+}
+
+function* optionFaults({ id, options }: GraphDefinition): Iterable<string> {
+  if (!isName(id)) yield `A graph's id must be ${NAME_RULE}.`;
+  yield* outOfRange('version', options.version, 1);
+  yield* outOfRange('maxStepsPerTurn', options.maxStepsPerTurn, 1);
+  if (options.state && !options.state.shape) yield 'The state schema must be a z.object().';
+  if (!options.state?.shape || options.state.def.catchall) return;
+  const keys = Object.keys(options.state.shape);
+  for (const key of options.hidden ?? []) {
+    if (!keys.includes(key)) yield `Hidden key "${key}" is not in the state.${suggest(key, keys)}`;
+  }
+}
+
+function* taskFaults({ tasks, startTaskId }: GraphDefinition): Iterable<string> {
+  if (tasks.length === 0) {
+    yield 'It has no task. Each builder method returns a new builder, so chain the calls.';
+  }
+  const ids = new Set<string>();
+  for (const task of tasks) {
+    if (!isName(task.id)) yield `A task's id must be ${NAME_RULE}.`;
+    if (ids.has(task.id)) yield `Task "${task.id}" is added twice.`;
+    ids.add(task.id);
+    yield* taskOptionFaults(task);
+  }
+  if (startTaskId !== undefined && !ids.has(startTaskId)) {
+    yield `The start task "${startTaskId}" does not exist.${suggest(startTaskId, ids)}`;
+  }
+}
+
+function* taskOptionFaults({ id, run, timeoutMs, retry }: Task): Iterable<string> {
+  if (typeof run !== 'function') yield `Task "${id}" has no function to run.`;
+  yield* outOfRange(`timeoutMs of task "${id}"`, timeoutMs, 1);
+  if (retry === undefined) return;
+  yield* outOfRange(`retry.attempts of task "${id}"`, retry.attempts ?? NaN, 1);
+  yield* outOfRange(`retry.backoffMs of task "${id}"`, retry.backoffMs, 0);
+  yield* outOfRange(`retry.maxBackoffMs of task "${id}"`, retry.maxBackoffMs, 0);
+}
+
+function* edgeFaults({ tasks, edges }: GraphDefinition): Iterable<string> {
+  const ids = new Set(tasks.map((task) => task.id));
+  const sources = { 'error edge': new Set<string>(), edge: new Set<string>() };
+  for (const { kind, from, targets, choose } of edges) {
+    if (!ids.has(from)) {
+      yield `An edge starts at unknown task "${from}".${suggest(String(from), ids)}`;
+    }
+    for (const to of new Set(targets.values())) {
+      if (ids.has(to)) continue;
+      yield `Edge from "${from}" leads to unknown task "${to}".${suggest(String(to), ids)}`;
+    }
+    if (targets.size === 0) yield `Edge from "${from}" has no cases.`;
+    if ((kind === 'conditional' || kind === 'switch') && typeof choose !== 'function') {
+      yield `Edge from "${from}" needs a function as its condition.`;
+    }
+    const sort = kind === 'error' ? 'error edge' : 'edge';
+    if (sources[sort].has(from)) {
+      yield `Task "${from}" has more than one ${sort}. Keep one, or choose with addSwitchEdge.`;
+    }
+    sources[sort].add(from);
+  }
+}
+
+function* outOfRange(what: string, value: number | undefined, least: number): Iterable<string> {
+  if (value === undefined) return;
+  if (Number.isInteger(value) && value >= least && value <= MAX_DELAY_MS) return;
+  yield `${what} must be a whole number from ${least} to ${MAX_DELAY_MS}, not ${value}.`;
+}

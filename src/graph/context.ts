@@ -1,0 +1,90 @@
+import type { Json } from './json.js';
+import type { Message } from './message.js';
+import type { ErrorCode } from './turnflow-error.js';
+
+/** The state of a graph that has no schema. */
+export type AnyState = Record<string, unknown>;
+
+/** How an approval ended. */
+export interface Decision {
+  outcome: 'approved' | 'rejected' | 'expired';
+  /** Absent when the approval expired. */
+  by?: string;
+  comment?: string;
+  payload?: Json;
+}
+
+/** Why a task failed. */
+export interface TaskFailure {
+  code: ErrorCode;
+  message: string;
+  taskId: string;
+}
+
+/** The conversation, read from storage only when a task asks. */
+export interface History {
+  /** Appends a message. It is stored with the step, and only if the task succeeds. */
+  add(message: Message): void;
+  /** The newest `count` messages, oldest first. This turn's own message is among them. */
+  last(count: number): Promise<Message[]>;
+  all(): Promise<Message[]>;
+  count(): Promise<number>;
+  /** Hides every message so far from tasks. No row is deleted. */
+  clear(): void;
+}
+
+export interface OnceOptions {
+  /**
+   * `visit` (the default) runs the effect again when the session leaves the task and comes back.
+   * `session` never does.
+   */
+  scope?: 'visit' | 'session';
+}
+
+/** What an edge's condition can see. */
+export interface ReadContext<State = AnyState, Payload = Json> {
+  readonly sessionId: string;
+  /** The turn's number, from 1. A retry of a failed turn keeps it. */
+  readonly turn: number;
+  /** This turn's text. Absent when a decision, signal or timer began the turn. */
+  readonly input: string | undefined;
+  /** This turn's structured part, checked by the graph's `payload` schema. */
+  readonly payload: Payload | undefined;
+  /** True only when this task paused and the turn answers that pause. */
+  readonly resumed: boolean;
+  /** The end of the approval that this task waited for. */
+  readonly decision: Decision | undefined;
+  /** The failure that led here, when the task was reached by an error edge. */
+  readonly error: TaskFailure | undefined;
+  /** A copy of a state value: changing it changes nothing until it is `set`. */
+  get<Key extends keyof State & string>(key: Key): State[Key];
+  /** A copy of the whole state. */
+  getAll(): State;
+}
+
+/** What a task works with. Its writes are committed together when it returns, or not at all. */
+export interface Context<State = AnyState, Payload = Json> extends ReadContext<State, Payload> {
+  readonly taskId: string;
+  /** 1, and one more for each run that the task's `retry` option adds. */
+  readonly attempt: number;
+  /** Aborts on timeout, cancel or a lost lease. */
+  readonly signal: AbortSignal;
+  readonly history: History;
+  /** Stores a copy of a JSON value. Anything else is refused with its path. */
+  set<Key extends keyof State & string>(key: Key, value: State[Key]): void;
+  remove(key: keyof State & string): void;
+  /** Removes every key. */
+  clear(): void;
+  /** Sends progress to whoever is listening. It is not stored. */
+  emit(name: string, data?: unknown): void;
+  /**
+   * Runs an outside effect and stores its result at once; later calls by this name get the stored
+   * result. A crash can fall between the effect and the record, so pass `key` on to the other
+   * system as its idempotency key.
+   */
+  once<Result>(
+    name: string,
+    effect: (key: string) => Result | Promise<Result>,
+    options?: OnceOptions,
+  ): Promise<Result>;
+}

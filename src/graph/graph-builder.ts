@@ -1,0 +1,116 @@
+import type { z } from 'zod';
+import { findFaults, findUnreachable } from './check-graph.js';
+import type { AnyState, ReadContext } from './context.js';
+import type { Edge } from './edge.js';
+import { Graph, type GraphDefinition, type GraphOptions } from './graph.js';
+import type { Json } from './json.js';
+import type { StateOf } from './state-schema.js';
+import type { Task, TaskFunction, TaskOptions } from './task.js';
+import { TurnflowError } from './turnflow-error.js';
+
+type State<Schema> = Schema extends z.ZodObject ? StateOf<Schema> : AnyState;
+type Payload<Schema> = Schema extends z.ZodType ? z.output<Schema> : Json;
+
+/**
+ * Builds a {@link Graph}. Each method returns a new builder, and task ids gather in its type, so
+ * add a task before the edges that name it.
+ */
+export class GraphBuilder<
+  S extends z.ZodObject | undefined = undefined,
+  P extends z.ZodType | undefined = undefined,
+  Id extends string = never,
+> {
+  private definition: GraphDefinition;
+
+  constructor(id: string, options: GraphOptions<S, P> = {}) {
+    this.definition = { id, options, tasks: [], edges: [] };
+  }
+
+  /** Adds a task. The first is where sessions start, unless `setStartTask` says otherwise. */
+  addTask<NewId extends string>(
+    id: NewId,
+    run: TaskFunction<State<S>, Payload<P>>,
+    options?: TaskOptions,
+  ): GraphBuilder<S, P, Id | NewId>;
+  addTask<NewId extends string>(
+    task: Task<State<S>, Payload<P>, NewId>,
+    options?: TaskOptions,
+  ): GraphBuilder<S, P, Id | NewId>;
+  addTask(first: unknown, second?: unknown, third?: unknown): unknown {
+    const task =
+      typeof first === 'object' && first !== null
+        ? fromObject(first as Task, second as TaskOptions | undefined)
+        : ({ ...(third as TaskOptions | undefined), id: first, run: second } as Task);
+    return this.with({ tasks: [...this.definition.tasks, task] });
+  }
+
+  setStartTask(id: Id): GraphBuilder<S, P, Id> {
+    return this.with({ startTaskId: id });
+  }
+
+  /** After `from` continues, go to `to`. */
+  addEdge(from: Id, to: Id): GraphBuilder<S, P, Id> {
+    return this.withEdge('plain', from, { '': to });
+  }
+
+  /** After `from` continues, choose between two tasks. The condition sees the task's writes. */
+  addConditionalEdge(
+    from: Id,
+    condition: (ctx: ReadContext<State<S>, Payload<P>>) => boolean,
+    ifTrue: Id,
+    ifFalse: Id,
+  ): GraphBuilder<S, P, Id> {
+    return this.withEdge('conditional', from, { true: ifTrue, false: ifFalse }, condition);
+  }
+
+  /** After `from` continues, go to the task listed under the case that `choose` returns. */
+  addSwitchEdge<Case extends string>(
+    from: Id,
+    choose: (ctx: ReadContext<State<S>, Payload<P>>) => NoInfer<Case>,
+    cases: Record<Case, Id>,
+  ): GraphBuilder<S, P, Id> {
+    return this.withEdge('switch', from, cases, choose);
+  }
+
+  /** When `from` has failed its last attempt, run `to` in the same turn, with `ctx.error`. */
+  addErrorEdge(from: Id, to: Id): GraphBuilder<S, P, Id> {
+    return this.withEdge('error', from, { '': to });
+  }
+
+  /** Checks the graph, and reports all its faults in one error. */
+  build(): Graph {
+    const { id, tasks } = this.definition;
+    const faults = findFaults(this.definition);
+    const startTaskId = this.definition.startTaskId ?? tasks[0]?.id;
+    if (faults.length > 0 || startTaskId === undefined) {
+      const lines = [`Graph "${id}" cannot be built:`, ...faults.map((fault) => `- ${fault}`)];
+      throw new TurnflowError('invalid_graph', lines.join('\n'));
+    }
+    const warnings = findUnreachable(this.definition, startTaskId).map(
+      (taskId) => `No edge leads to task "${taskId}"; only GoTo can reach it.`,
+    );
+    return new Graph({ ...this.definition, startTaskId }, warnings);
+  }
+
+  private withEdge(
+    kind: Edge['kind'],
+    from: string,
+    targets: Record<string, string>,
+    choose?: unknown,
+  ): GraphBuilder<S, P, Id> {
+    const edge = { kind, from, targets: new Map(Object.entries(targets ?? {})), choose } as Edge;
+    return this.with({ edges: [...this.definition.edges, edge] });
+  }
+
+  private with(change: Partial<GraphDefinition>): GraphBuilder<S, P, Id> {
+    const next = new GraphBuilder<S, P, Id>(this.definition.id);
+    next.definition = { ...this.definition, ...change };
+    return next;
+  }
+}
+
+function fromObject(task: Task, options: TaskOptions | undefined): Task {
+  // A class instance keeps `run` on its prototype, and may use `this` in it.
+  const run = typeof task.run === 'function' ? task.run.bind(task) : task.run;
+  return { id: task.id, timeoutMs: task.timeoutMs, retry: task.retry, ...options, run };
+}

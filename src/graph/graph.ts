@@ -1,0 +1,133 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import type { Edge } from './edge.js';
+import { toJson, type Json, type JsonObject } from './json.js';
+import { describeIssues, StateSchema } from './state-schema.js';
+import { suggest } from './suggest.js';
+import type { Task } from './task.js';
+import { TurnflowError } from './turnflow-error.js';
+
+/** A session as an older version of its graph left it. */
+export interface OldSession {
+  version: number;
+  taskId: string;
+  state: JsonObject;
+}
+
+/** Brings an older session up to date. What it leaves out stays as it is. It must be pure. */
+export type Migration = (old: OldSession) => { taskId?: string; state?: object } | undefined;
+
+export interface GraphOptions<
+  State extends z.ZodObject | undefined = z.ZodObject | undefined,
+  Payload extends z.ZodType | undefined = z.ZodType | undefined,
+> {
+  /** Types and checks `ctx.get` and `ctx.set`. */
+  state?: State;
+  /** Types and checks `ctx.payload`. A turn whose payload fails it is refused. */
+  payload?: Payload;
+  /** Recorded on each session. Default 1. */
+  version?: number;
+  /** Runs once for a session of an older version, on its next turn. */
+  migrate?: Migration;
+  /** State keys that the HTTP API hides from the session's owner. */
+  hidden?: readonly (State extends z.ZodObject ? keyof State['shape'] & string : string)[];
+  /** The most steps that one turn may take in this graph. Default 100. */
+  maxStepsPerTurn?: number;
+}
+
+/** What a builder has gathered, unchecked. */
+export interface GraphDefinition {
+  id: string;
+  options: GraphOptions;
+  tasks: readonly Task[];
+  edges: readonly Edge[];
+  startTaskId?: string;
+}
+
+/** A checked workflow, made by `GraphBuilder.build()`. */
+export class Graph {
+  readonly id: string;
+  readonly version: number;
+  readonly startTaskId: string;
+  readonly taskIds: readonly string[];
+  /** Doubts that do not stop a build, such as a task that no edge leads to. */
+  readonly warnings: readonly string[];
+  /** @internal */
+  readonly hidden: ReadonlySet<string>;
+  /** @internal */
+  readonly maxStepsPerTurn: number;
+  /** @internal */
+  readonly stateSchema: StateSchema;
+  /** @internal */
+  readonly definition: GraphDefinition;
+
+  private readonly tasks: Map<string, Task>;
+  private readonly edges: Map<string, Edge>;
+  private readonly errorEdges: Map<string, Edge>;
+  private cachedShape: string | undefined;
+
+  /** @internal */
+  constructor(definition: GraphDefinition & { startTaskId: string }, warnings: string[]) {
+    const { id, options, tasks, edges } = definition;
+    const bySource = (some: Edge[]): Map<string, Edge> =>
+      new Map(some.map((edge) => [edge.from, edge]));
+    this.id = id;
+    this.version = options.version ?? 1;
+    this.startTaskId = definition.startTaskId;
+    this.taskIds = tasks.map((task) => task.id);
+    this.warnings = warnings;
+    this.hidden = new Set(options.hidden);
+    this.maxStepsPerTurn = options.maxStepsPerTurn ?? 100;
+    this.stateSchema = new StateSchema(options.state);
+    this.definition = definition;
+    this.tasks = new Map(tasks.map((task) => [task.id, task]));
+    this.edges = bySource(edges.filter((edge) => edge.kind !== 'error'));
+    this.errorEdges = bySource(edges.filter((edge) => edge.kind === 'error'));
+  }
+
+  /**
+   * A digest of all that a stored session depends on. While it is unchanged, a claim can tell in
+   * its one statement that the session still fits.
+   * @internal
+   */
+  get shape(): string {
+    if (this.cachedShape === undefined) {
+      const { state } = this.definition.options;
+      const schema = state && z.toJSONSchema(state, { unrepresentable: 'any', io: 'input' });
+      const parts = [this.id, this.version, this.taskIds.toSorted(), withoutDefaults(schema)];
+      this.cachedShape = createHash('sha256').update(JSON.stringify(parts)).digest('hex');
+    }
+    return this.cachedShape.slice(0, 16);
+  }
+
+  /** @internal */
+  task(id: string): Task {
+    const task = this.tasks.get(id);
+    if (task) return task;
+    const message = `Graph "${this.id}" has no task "${id}".${suggest(String(id), this.taskIds)}`;
+    throw new TurnflowError('unknown_task', message, { retryable: false });
+  }
+
+  /** @internal */
+  edgeFrom(taskId: string): Edge | undefined {
+    return this.edges.get(taskId);
+  }
+
+  /** @internal */
+  errorHandlerOf(taskId: string): string | undefined {
+    return this.errorEdges.get(taskId)?.targets.get('');
+  }
+
+  /** @internal */
+  checkPayload(payload: Json): Json {
+    const parsed = this.definition.options.payload?.safeParse(payload);
+    if (!parsed) return payload;
+    if (parsed.success) return toJson(parsed.data, 'payload');
+    throw new TurnflowError('invalid_payload', describeIssues('payload', parsed.error));
+  }
+}
+
+/** A default may be made afresh in each process, which would give each its own shape. */
+function withoutDefaults(schema: unknown): string | undefined {
+  return JSON.stringify(schema, (key, value: unknown) => (key === 'default' ? undefined : value));
+}

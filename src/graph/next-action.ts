@@ -1,0 +1,81 @@
+import { cleanText, toJson, type Json } from './json.js';
+import { isName, NAME_RULE } from './names.js';
+import { TurnflowError } from './turnflow-error.js';
+
+export interface ApprovalRequest {
+  /** Who may decide. */
+  role: string;
+  /** One line for the approver's inbox. The session's owner sees it too. */
+  summary: string;
+  /** Any JSON that the approver needs. Hidden from the session's owner. */
+  details?: unknown;
+  /** After this long the task runs again with the outcome `expired`. */
+  expiresInMs?: number;
+}
+
+/** Where a session goes after a task. Make one with the `NextAction` constants and functions. */
+export type NextAction =
+  | { readonly type: 'Continue' | 'ContinueAndExecute' | 'GoBack' | 'WaitForInput' | 'End' }
+  | { readonly type: 'GoTo'; readonly taskId: string; readonly execute: boolean }
+  | { readonly type: 'Sleep'; readonly ms: number }
+  | {
+      readonly type: 'WaitForApproval';
+      readonly role: string;
+      readonly summary: string;
+      readonly details?: Json;
+      readonly expiresInMs?: number;
+    };
+
+const CENTURY_MS = 100 * 365 * 24 * 60 * 60 * 1000;
+
+export const NextAction = Object.freeze({
+  /** Move along one edge and stop. */
+  Continue: Object.freeze({ type: 'Continue' }) as NextAction,
+  /** Move along one edge and run the next task in the same turn. */
+  ContinueAndExecute: Object.freeze({ type: 'ContinueAndExecute' }) as NextAction,
+  /** Return to the task that the session came from, and stop. State stays as it is. */
+  GoBack: Object.freeze({ type: 'GoBack' }) as NextAction,
+  /** Stay; the next message runs this task again, with `ctx.resumed`. */
+  WaitForInput: Object.freeze({ type: 'WaitForInput' }) as NextAction,
+  /** Finish for good. */
+  End: Object.freeze({ type: 'End' }) as NextAction,
+
+  /** Jump to a task and stop, or with `execute` run it in the same turn. */
+  GoTo(taskId: string, options: { execute?: boolean } = {}): NextAction {
+    return { type: 'GoTo', taskId, execute: options.execute === true };
+  },
+
+  /** Stay until a holder of `role` decides; the task then runs again with `ctx.decision`. */
+  WaitForApproval({ role, summary, details, expiresInMs }: ApprovalRequest): NextAction {
+    if (!isName(role)) refuse(`An approval's role must be ${NAME_RULE}.`);
+    if (typeof summary !== 'string') refuse("An approval's summary must be a string.");
+    return {
+      type: 'WaitForApproval',
+      role,
+      summary: cleanText(summary),
+      details: details === undefined ? undefined : toJson(details, 'details'),
+      expiresInMs: expiresInMs === undefined ? undefined : duration(expiresInMs, 'expiresInMs'),
+    };
+  },
+
+  /** Stay; the task runs again, with `ctx.resumed`, when the time is up. */
+  Sleep(ms: number): NextAction {
+    return { type: 'Sleep', ms: duration(ms, 'The time to sleep') };
+  },
+});
+
+export function isNextAction(value: unknown): value is NextAction {
+  const type = (value as { type?: unknown } | null | undefined)?.type;
+  return typeof type === 'string' && Object.hasOwn(NextAction, type);
+}
+
+function duration(ms: number, what: string): number {
+  if (typeof ms !== 'number' || !(ms >= 0 && ms <= CENTURY_MS)) {
+    refuse(`${what} must be a number of milliseconds from 0 to a century, not ${String(ms)}.`);
+  }
+  return Math.ceil(ms);
+}
+
+function refuse(message: string): never {
+  throw new TurnflowError('invalid_result', message, { retryable: false });
+}

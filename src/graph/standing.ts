@@ -1,0 +1,55 @@
+import type { TaskFailure } from './context.js';
+import type { Frame, WaitingFor } from './frame.js';
+import { takesMessage } from './trigger.js';
+
+export const SESSION_STATUSES = [
+  'Running',
+  'Paused',
+  'WaitingForInput',
+  'Completed',
+  'Error',
+  'Cancelled',
+] as const;
+
+export type SessionStatus = (typeof SESSION_STATUSES)[number];
+
+export function isFinished(status: SessionStatus): boolean {
+  return status === 'Completed' || status === 'Cancelled';
+}
+
+/** An approval that a session is waiting for. */
+export interface PendingApproval {
+  id: string;
+  role: string;
+  summary: string;
+  expiresAt?: string;
+}
+
+/** Where a session stands between turns. */
+export interface Standing {
+  status: SessionStatus;
+  waitingFor?: WaitingFor;
+  approvals: PendingApproval[];
+  error?: TaskFailure;
+  /** The earliest deadline of any wait. */
+  wakeAt?: string;
+}
+
+const WAIT_ORDER: WaitingFor[] = ['user', 'approval', 'signal', 'timer'];
+
+/** Sums up a session's frames, given in declared order with the root first. */
+export function standingOf(frames: Frame[]): Standing {
+  const waits = frames.flatMap((frame) => frame.wait ?? []);
+  const approvals = waits
+    .filter((wait) => wait.for === 'approval')
+    .map(({ id, role, summary, until }) => ({ id, role, summary, expiresAt: until }));
+  const [wakeAt] = waits.flatMap((wait) => wait.until ?? []).sort();
+  const open = { approvals, wakeAt };
+
+  const [root] = frames;
+  if (root?.status === 'done') return { ...open, status: 'Completed' };
+  if (root?.status === 'failed') return { ...open, status: 'Error', error: root.error };
+  if (frames.find(takesMessage)?.status === 'paused') return { ...open, status: 'Paused' };
+  const waitingFor = WAIT_ORDER.find((kind) => waits.some((wait) => wait.for === kind));
+  return { ...open, status: 'WaitingForInput', waitingFor };
+}

@@ -1,0 +1,59 @@
+import type { AnyState, Context } from './context.js';
+import { cleanText, type Json } from './json.js';
+import { isNextAction, type NextAction } from './next-action.js';
+import { TurnflowError } from './turnflow-error.js';
+
+export interface TaskResult {
+  next: NextAction;
+  /** Text for the user. It joins the turn's `response` and the history. */
+  response?: string;
+  /** A short line on where the session stands. It lasts until the next step. */
+  statusMessage?: string;
+}
+
+export type TaskFunction<State = AnyState, Payload = Json> = (
+  ctx: Context<State, Payload>,
+) => TaskResult | Promise<TaskResult>;
+
+export interface RetryOptions {
+  /** How often the task may run in one turn, the first run included. */
+  attempts: number;
+  /** The pause before the second run; it doubles each time. Default 100. */
+  backoffMs?: number;
+  /** The longest pause. Default 10,000. */
+  maxBackoffMs?: number;
+}
+
+export interface TaskOptions {
+  /** Fails an attempt that takes longer, and aborts its `ctx.signal`. */
+  timeoutMs?: number;
+  retry?: RetryOptions;
+}
+
+/** A task as an object, for `addTask(task)`. */
+export interface Task<
+  State = AnyState,
+  Payload = Json,
+  Id extends string = string,
+> extends TaskOptions {
+  readonly id: Id;
+  run: TaskFunction<State, Payload>;
+}
+
+/** Checks what a task returned: no compiler did when the task is JavaScript. */
+export function toTaskResult(taskId: string, returned: unknown): TaskResult {
+  const refuse = (fault: string): never => {
+    throw new TurnflowError('invalid_result', `Task "${taskId}" ${fault}`, { retryable: false });
+  };
+  const result = (returned ?? {}) as Partial<TaskResult>;
+  const text = (field: 'response' | 'statusMessage'): string | undefined => {
+    const value = result[field] ?? undefined;
+    if (value === undefined) return undefined;
+    if (typeof value === 'string') return cleanText(value);
+    return refuse(`returned a ${field} of type ${typeof value}; it must be a string.`);
+  };
+  if (!isNextAction(result.next)) {
+    return refuse('must return an object with a NextAction, such as { next: NextAction.End }.');
+  }
+  return { next: result.next, response: text('response'), statusMessage: text('statusMessage') };
+}

@@ -1,0 +1,82 @@
+import type { TaskFailure } from './context.js';
+import type { Frame, Wait } from './frame.js';
+import type { NextAction } from './next-action.js';
+
+/** A task to move to, and the pointer that GoBack will follow from there. */
+export interface Destination {
+  taskId: string;
+  cameFrom?: number;
+}
+
+/**
+ * How a task ended. `to` is where its edge, GoTo, GoBack or error edge leads, and is absent when
+ * there is no such place.
+ */
+export type Outcome =
+  | { next: NextAction; error?: undefined; to?: Destination }
+  | { next?: undefined; error: TaskFailure; to?: Destination };
+
+/** What the transition would otherwise need a clock, a source of ids or the graph for. */
+export interface StepFacts {
+  seq: number;
+  now: number;
+  newId: () => string;
+  maxSteps: number;
+}
+
+/** Decides where a frame stands after a step. */
+export function transition(frame: Frame, outcome: Outcome, facts: StepFacts): Frame {
+  const next = advance(frame, outcome, facts);
+  if (next.status !== 'ready') return next;
+  const steps = (frame.steps ?? 0) + 1;
+  if (steps < facts.maxSteps) return { ...next, steps };
+  return fail(next, {
+    code: 'step_limit',
+    taskId: next.taskId,
+    message:
+      `The turn reached its limit of ${facts.maxSteps} steps before task "${next.taskId}". ` +
+      'Look for a loop that never waits, or raise maxStepsPerTurn.',
+  });
+}
+
+/** Stops a frame at its task, keeping what that task needs to run again as the same turn. */
+export function fail(frame: Frame, error: TaskFailure): Frame {
+  return { ...frame, status: 'failed', error, steps: undefined };
+}
+
+function advance(frame: Frame, { next, error, to }: Outcome, facts: StepFacts): Frame {
+  const here = { ...frame, answer: undefined, steps: undefined };
+  const moveTo = (destination: Destination, status: Frame['status']): Frame => ({
+    ...here,
+    status,
+    taskId: destination.taskId,
+    visit: frame.visit + 1,
+    cameFrom: next?.type === 'GoBack' ? destination.cameFrom : facts.seq,
+    caught: error,
+  });
+  const waitFor = (wait: Wait): Frame => ({ ...here, status: 'waiting', wait });
+  const after = (ms: number): string => new Date(facts.now + ms).toISOString();
+
+  if (error) return to ? moveTo(to, 'ready') : fail(frame, error);
+  switch (next.type) {
+    case 'Continue':
+      return to ? moveTo(to, 'paused') : { ...here, status: 'done' };
+    case 'ContinueAndExecute':
+      return to ? moveTo(to, 'ready') : { ...here, status: 'done' };
+    case 'GoTo':
+      return moveTo({ taskId: next.taskId }, next.execute ? 'ready' : 'paused');
+    case 'GoBack':
+      return to ? moveTo(to, 'paused') : { ...here, status: 'paused' };
+    case 'End':
+      return { ...here, status: 'done' };
+    case 'WaitForInput':
+      return waitFor({ for: 'user' });
+    case 'Sleep':
+      return waitFor({ for: 'timer', until: after(next.ms) });
+    case 'WaitForApproval': {
+      const { role, summary, expiresInMs } = next;
+      const until = expiresInMs === undefined ? undefined : after(expiresInMs);
+      return waitFor({ for: 'approval', id: facts.newId(), role, summary, until });
+    }
+  }
+}
