@@ -1,0 +1,122 @@
+-- Ids compare by bytes ("C"), so that their order is the same in every database and locale.
+
+create table turnflow.sessions (
+  id               text collate "C" primary key,
+  graph_id         text not null,
+  graph_version    integer not null,
+  current_task_id  text not null,
+  status           text not null,
+  waiting_for      text,
+  status_message   text,
+  error            jsonb,
+  owner            text,
+  context          jsonb not null,
+  created_at       timestamptz not null,
+  updated_at       timestamptz not null,
+
+  -- The columns below are the runner's own.
+  version          integer not null,
+  graph_shape      text not null,
+  progress         jsonb not null,
+  wake_at          timestamptz,
+  message_count    integer not null,
+  step_count       integer not null,
+  reply_count      integer not null,
+  -- Set while the status is Running: what began the turn, and who is running it.
+  trigger          jsonb,
+  tries            integer not null default 0,
+  lease_token      uuid,
+  lease_expires_at timestamptz,
+  -- Claims that wait for the session, first come first: [{ token, until }].
+  line             jsonb
+) with (fillfactor = 70); -- Room to rewrite a row on its own page, which leaves the indexes alone.
+
+create index sessions_by_age on turnflow.sessions (created_at, id);
+create index sessions_by_status on turnflow.sessions (status, created_at, id);
+create index sessions_by_owner on turnflow.sessions (owner, created_at, id) where owner is not null;
+create index sessions_by_deadline on turnflow.sessions (wake_at) where wake_at is not null;
+
+-- Child frames. The root frame is in sessions.progress, so that a plain step writes no row here.
+create table turnflow.frames (
+  session_id text collate "C" not null references turnflow.sessions on delete cascade,
+  id         text collate "C" not null,
+  frame      jsonb not null,
+  primary key (session_id, id)
+);
+
+create table turnflow.messages (
+  session_id  text collate "C" not null references turnflow.sessions on delete cascade,
+  seq         integer not null,
+  role        text not null,
+  content     text not null,
+  created_at  timestamptz not null,
+  is_response boolean not null,
+  -- payload, toolCalls and toolCallId, when the message has any of them.
+  extra       jsonb,
+  primary key (session_id, seq)
+);
+
+create table turnflow.steps (
+  session_id  text collate "C" not null references turnflow.sessions on delete cascade,
+  seq         integer not null,
+  turn        integer not null,
+  task_id     text not null,
+  path        text,
+  action      text not null,
+  changes     jsonb not null,
+  removed     jsonb,
+  error       text,
+  attempts    integer not null,
+  notes       jsonb,
+  started_at  timestamptz not null,
+  duration_ms double precision not null,
+  reply_seq   integer not null,
+  came_from   integer,
+  primary key (session_id, seq)
+);
+
+create table turnflow.replies (
+  session_id text collate "C" not null references turnflow.sessions on delete cascade,
+  seq        integer not null,
+  step_count integer not null,
+  result     jsonb not null,
+  primary key (session_id, seq)
+);
+
+create table turnflow.approvals (
+  id         text collate "C" primary key,
+  session_id text collate "C" not null references turnflow.sessions on delete cascade,
+  task_id    text not null,
+  role       text not null,
+  summary    text not null,
+  details    jsonb,
+  status     text not null,
+  decided_by text,
+  comment    text,
+  created_at timestamptz not null,
+  expires_at timestamptz,
+  decided_at timestamptz
+);
+
+create index approvals_by_session on turnflow.approvals (session_id);
+create index approvals_by_status on turnflow.approvals (status, created_at, id);
+
+create table turnflow.effects (
+  session_id text collate "C" not null references turnflow.sessions on delete cascade,
+  key        text collate "C" not null,
+  name       text not null,
+  result     jsonb not null,
+  created_at timestamptz not null default now(),
+  primary key (session_id, key)
+);
+
+create table turnflow.idempotency_keys (
+  caller      text collate "C" not null,
+  key         text collate "C" not null,
+  fingerprint text not null,
+  session_id  text collate "C" not null references turnflow.sessions on delete cascade,
+  reply_seq   integer not null,
+  primary key (caller, key)
+);
+
+create index idempotency_keys_by_session on turnflow.idempotency_keys (session_id);

@@ -1,0 +1,157 @@
+import { copyJson } from '../../graph/json.js';
+import { checkSession, saveRefusal } from '../check-session.js';
+import type { Claim, ClaimResult, Lease } from '../claim.js';
+import type { Commit } from '../commit.js';
+import type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from '../queries.js';
+import {
+  noRecords,
+  type Approval,
+  type Effect,
+  type Reply,
+  type Step,
+  type StoredMessage,
+} from '../records.js';
+import { withOrigin } from '../session-origin.js';
+import type { SessionStorage } from '../session-storage.js';
+import type { Session, SessionSummary } from '../session.js';
+import { approvalsOf, listApprovals, listSessions } from './memory-lists.js';
+import { StoredSession } from './stored-session.js';
+
+/** Keeps sessions until the process ends. In all else it behaves as Postgres does. */
+export class InMemorySessionStorage implements SessionStorage {
+  private readonly sessions = new Map<string, StoredSession>();
+  private readonly keys = new Map<
+    string,
+    { fingerprint: string; sessionId: string; replySeq: number }
+  >();
+  private readonly now: () => number;
+
+  /** `now` replaces the clock, in milliseconds, so that a test can make deadlines pass. */
+  constructor(options: { now?: () => number } = {}) {
+    this.now = options.now ?? (() => Date.now());
+  }
+
+  async get(id: string): Promise<Session | undefined> {
+    const stored = this.sessions.get(id);
+    return stored && withOrigin(copyJson(stored.session), this);
+  }
+
+  async save(given: Session): Promise<Session> {
+    const { unsaved = noRecords(), ...session } = checkSession(given);
+    if (session.version === 0 && !this.insert(session)) throw saveRefusal('exists', session.id);
+    const stored = this.sessions.get(session.id);
+    if (!stored) throw saveRefusal('missing', session.id);
+    if (stored.turn) throw saveRefusal('busy', session.id);
+    if (stored.session.version !== session.version) throw saveRefusal('stale', session.id);
+    stored.replace(session, unsaved, this.now());
+    return withOrigin(copyJson(stored.session), this);
+  }
+
+  async delete(id: string): Promise<boolean> {
+    for (const [key, known] of this.keys) if (known.sessionId === id) this.keys.delete(key);
+    return this.sessions.delete(id);
+  }
+
+  async list(query: SessionQuery = {}): Promise<Page<SessionSummary>> {
+    return copyJson(listSessions([...this.sessions.values()], query));
+  }
+
+  async listMessages(sessionId: string, range?: SeqRange): Promise<StoredMessage[]> {
+    return slice(this.sessions.get(sessionId)?.messages, range);
+  }
+
+  async listSteps(sessionId: string, range?: SeqRange): Promise<Step[]> {
+    return slice(this.sessions.get(sessionId)?.steps, range);
+  }
+
+  async listReplies(sessionId: string, range?: SeqRange): Promise<Reply[]> {
+    return slice(this.sessions.get(sessionId)?.replies, range);
+  }
+
+  async getApproval(id: string): Promise<Approval | undefined> {
+    const holder = [...this.sessions.values()].find((stored) => stored.approvals.has(id));
+    return copyJson(holder && approvalsOf(holder).find((approval) => approval.id === id));
+  }
+
+  async listApprovals(query: ApprovalQuery = {}): Promise<Page<Approval>> {
+    const { sessionId } = query;
+    const all = sessionId ? [this.sessions.get(sessionId) ?? []].flat() : this.sessions.values();
+    return copyJson(listApprovals([...all], query, this.now()));
+  }
+
+  async claim(given: Claim): Promise<ClaimResult> {
+    const claim = copyJson(given);
+    const { sessionId, idempotency } = claim;
+    const key = JSON.stringify([idempotency?.caller, idempotency?.key]);
+    const known = this.keys.get(key);
+    if (known) {
+      const { fingerprint, ...reply } = known;
+      const same = fingerprint === idempotency?.fingerprint;
+      return same ? { outcome: 'replay', ...reply } : { outcome: 'key_reused' };
+    }
+    if (claim.create) this.insert(claim.create);
+    const result = this.sessions.get(sessionId)?.claim(claim, this.now()) ?? { outcome: 'missing' };
+    if (idempotency && result.outcome === 'claimed') {
+      const replySeq = result.session.replyCount + 1;
+      this.keys.set(key, { fingerprint: idempotency.fingerprint, sessionId, replySeq });
+    }
+    return copyJson(result);
+  }
+
+  async commit(commit: Commit): Promise<boolean> {
+    return this.sessions.get(commit.sessionId)?.commit(copyJson(commit), this.now()) ?? false;
+  }
+
+  async renew(leases: Lease[], leaseMs: number): Promise<string[]> {
+    return leases.flatMap(({ sessionId, token }) => {
+      const turn = this.sessions.get(sessionId)?.turn;
+      if (turn?.token !== token) return [];
+      turn.expiresAt = this.now() + leaseMs;
+      return [token];
+    });
+  }
+
+  async release({ sessionId, token }: Lease): Promise<void> {
+    const turn = this.sessions.get(sessionId)?.turn;
+    if (turn?.token !== token) return;
+    const tries = Math.max(turn.tries - 1, 0);
+    Object.assign(turn, { token: undefined, expiresAt: this.now(), tries });
+  }
+
+  async cancel(id: string): Promise<Session | undefined> {
+    this.sessions.get(id)?.cancel(this.now());
+    return this.get(id);
+  }
+
+  async listDue({ graphIds, except, limit }: DueQuery): Promise<string[]> {
+    const now = this.now();
+    return [...this.sessions.values()]
+      .filter(({ dueAt, session }) => dueAt <= now && graphIds.includes(session.graphId))
+      .sort((a, b) => a.dueAt - b.dueAt)
+      .map((stored) => stored.session.id)
+      .filter((id) => !except.includes(id))
+      .slice(0, limit);
+  }
+
+  async getEffect(sessionId: string, key: string): Promise<Effect | undefined> {
+    return copyJson(this.sessions.get(sessionId)?.effects.get(key));
+  }
+
+  async saveEffect(sessionId: string, effect: Effect): Promise<Effect> {
+    return copyJson(this.sessions.get(sessionId)?.recordEffect(effect) ?? effect);
+  }
+
+  async ping(): Promise<void> {}
+
+  async close(): Promise<void> {}
+
+  private insert(session: Session): boolean {
+    if (this.sessions.has(session.id)) return false;
+    this.sessions.set(session.id, new StoredSession({ ...session, version: 0 }));
+    return true;
+  }
+}
+
+function slice<Row>(rows: Row[] = [], { after = 0, limit = Infinity }: SeqRange = {}): Row[] {
+  return copyJson(rows.slice(after, after + limit));
+}

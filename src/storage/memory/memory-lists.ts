@@ -1,0 +1,82 @@
+import { isFinished } from '../../graph/standing.js';
+import {
+  readPageQuery,
+  toPage,
+  type ApprovalQuery,
+  type Page,
+  type PageQuery,
+  type Position,
+  type SessionQuery,
+} from '../queries.js';
+import type { Approval } from '../records.js';
+import type { Session, SessionSummary } from '../session.js';
+import { isOpen, type StoredSession } from './stored-session.js';
+
+export function listSessions(all: StoredSession[], query: SessionQuery): Page<SessionSummary> {
+  const { readableBy, shapeNotIn } = query;
+  const readable = ({ session, approvals }: StoredSession): boolean =>
+    !readableBy ||
+    session.owner === readableBy.subject ||
+    [...approvals.values()].some((approval) => readableBy.roles.includes(approval.role));
+  const sessions = all
+    .filter(readable)
+    .map((stored) => stored.session)
+    .filter(
+      (session) =>
+        matches(query.graphId, session.graphId) &&
+        matches(query.status, session.status) &&
+        matches(query.waitingFor, session.waitingFor) &&
+        matches(query.taskId, session.currentTaskId) &&
+        matches(query.owner, session.owner) &&
+        (!shapeNotIn || !(isFinished(session.status) || shapeNotIn.includes(session.graphShape))),
+    );
+  return pageOf(sessions.map(summarise), query, (a, b) => oldestFirst(b, a));
+}
+
+export function listApprovals(
+  all: StoredSession[],
+  query: ApprovalQuery,
+  now: number,
+): Page<Approval> {
+  const approvals = all
+    .flatMap(approvalsOf)
+    .filter(
+      (approval) =>
+        matches(query.sessionId, approval.sessionId) &&
+        matches(query.graphId, approval.graphId) &&
+        matches(query.status, approval.status) &&
+        (query.status !== 'pending' || isOpen(approval, now)) &&
+        (query.roles?.includes(approval.role) ?? true) &&
+        (query.ownerNot === undefined || query.ownerNot !== approval.owner),
+    );
+  return pageOf(approvals, query, oldestFirst);
+}
+
+/** With the session's graph and owner as they are now, as a join would give them. */
+export function approvalsOf({ session, approvals }: StoredSession): Approval[] {
+  const { graphId, owner } = session;
+  return [...approvals.values()].map((approval) => ({ ...approval, graphId, owner }));
+}
+
+function matches(wanted: string | undefined, actual: string | undefined): boolean {
+  return wanted === undefined || wanted === actual;
+}
+
+function oldestFirst(a: Position, b: Position): number {
+  return Buffer.from(a.createdAt + a.id).compare(Buffer.from(b.createdAt + b.id));
+}
+
+function pageOf<Item extends Position>(
+  items: Item[],
+  query: PageQuery,
+  order: (a: Position, b: Position) => number,
+): Page<Item> {
+  const { limit, after } = readPageQuery(query);
+  return toPage(items.filter((item) => !after || order(item, after) > 0).sort(order), limit);
+}
+
+function summarise(session: Session): SessionSummary {
+  const { state, version, graphShape, progress, frames, wakeAt, ...rest } = session;
+  const { messageCount, stepCount, replyCount, ...summary } = rest;
+  return summary;
+}

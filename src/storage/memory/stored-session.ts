@@ -1,0 +1,164 @@
+import { copyJson, toJson } from '../../graph/json.js';
+import { isFinished } from '../../graph/standing.js';
+import { hasContent, type Trigger } from '../../graph/trigger.js';
+import type { Claim, ClaimResult } from '../claim.js';
+import { applyCommit, type Commit } from '../commit.js';
+import {
+  noRecords,
+  type Approval,
+  type Effect,
+  type Records,
+  type Reply,
+  type Step,
+  type StoredMessage,
+} from '../records.js';
+import type { Session } from '../session.js';
+
+interface OpenTurn {
+  trigger: Trigger;
+  tries: number;
+  token: string | undefined;
+  expiresAt: number;
+}
+
+/** One session and all its rows. It does in memory what the SQL functions do in Postgres. */
+export class StoredSession {
+  readonly messages: StoredMessage[] = [];
+  readonly steps: Step[] = [];
+  readonly replies: Reply[] = [];
+  readonly effects = new Map<string, Effect>();
+  readonly approvals = new Map<string, Approval>();
+  /** Present while the status is `Running`. */
+  turn: OpenTurn | undefined;
+  /** When each waiting token's place lapses, in order of arrival. */
+  private readonly line = new Map<string, number>();
+
+  constructor(public session: Session) {}
+
+  /** When the session needs a runner although no caller asks. */
+  get dueAt(): number {
+    if (this.turn) return this.turn.expiresAt;
+    const { wakeAt, status } = this.session;
+    return wakeAt === undefined || isFinished(status) ? Infinity : Date.parse(wakeAt);
+  }
+
+  replace(session: Session, records: Records, now: number): void {
+    const { createdAt, version } = this.session;
+    this.session = { ...session, createdAt, version: version + 1, updatedAt: iso(now) };
+    this.append(records, now);
+  }
+
+  claim(claim: Claim, now: number): ClaimResult {
+    const refusal = this.refuse(claim, now) ?? this.waitInLine(claim, now);
+    if (refusal) return refusal;
+
+    const { trigger, token, leaseMs } = claim;
+    const records = noRecords();
+    if (trigger.kind === 'message' && hasContent(trigger)) {
+      const { input: content = '', payload } = trigger;
+      const seq = this.session.messageCount + 1;
+      const createdAt = iso(now);
+      records.messages.push({ seq, role: 'user', content, payload, isResponse: false, createdAt });
+    } else if (trigger.kind === 'decision') {
+      const { outcome: status, by: decidedBy, comment } = trigger.decision;
+      this.closeApproval(trigger.approvalId, { status, decidedBy, comment }, now);
+    }
+    const tries = (this.turn?.tries ?? 0) + (leaseMs > 0 ? 1 : 0);
+    this.turn = { trigger: this.turn?.trigger ?? trigger, tries, token, expiresAt: now + leaseMs };
+    const messageCount = this.session.messageCount + records.messages.length;
+    const running = { status: 'Running', waitingFor: undefined, error: undefined } as const;
+    this.replace({ ...this.session, ...running, messageCount }, records, now);
+    const { session, turn } = this;
+    return { outcome: 'claimed', session, trigger: turn.trigger, tries, now: iso(now) };
+  }
+
+  commit(commit: Commit, now: number): boolean {
+    if (this.turn?.token !== commit.token) return false;
+    if (this.session.version !== commit.version) return true;
+    const goesOn = commit.head.status === 'Running';
+    this.turn = goesOn ? { ...this.turn, tries: 1, expiresAt: now + commit.leaseMs } : undefined;
+    this.replace(applyCommit(this.session, commit), commit.records, now);
+    return true;
+  }
+
+  cancel(now: number): void {
+    if (isFinished(this.session.status)) return;
+    const { waitingFor, statusMessage, error, wakeAt, ...kept } = this.session;
+    const { id: sessionId, stepCount } = kept;
+    const seq = kept.replyCount + 1;
+    const records: Records = {
+      ...noRecords(),
+      closedApprovals: [...this.approvals.keys()].map((id) => ({ id, status: 'cancelled' })),
+      replies: [
+        { seq, stepCount, result: { sessionId, status: 'Cancelled', response: '', approvals: [] } },
+      ],
+    };
+    this.turn = undefined;
+    this.replace({ ...kept, status: 'Cancelled', replyCount: seq }, records, now);
+  }
+
+  private refuse(claim: Claim, now: number): ClaimResult | undefined {
+    const { session } = this;
+    const { trigger } = claim;
+    if (claim.owner !== undefined && claim.owner !== session.owner) return { outcome: 'missing' };
+    if (trigger.kind === 'decision' && !isOpen(this.approvals.get(trigger.approvalId), now)) {
+      return { outcome: 'approval_closed' };
+    }
+    if (isFinished(session.status)) return { outcome: 'finished' };
+    if (trigger.kind === 'due' && this.dueAt > now) return { outcome: 'not_due' };
+    const leased = this.turn !== undefined && this.turn.expiresAt > now;
+    const fits = claim.shapes.includes(session.graphShape);
+    if (leased || fits || claim.checkedVersion === session.version) return undefined;
+    return { outcome: 'mismatch', session };
+  }
+
+  private waitInLine({ trigger, token, line }: Claim, now: number): ClaimResult | undefined {
+    if (trigger.kind === 'due') return undefined;
+    for (const [other, until] of this.line) if (until <= now) this.line.delete(other);
+    const [first = token] = this.line.keys();
+    if (!this.turn && first === token) {
+      this.line.delete(token);
+      return undefined;
+    }
+    if (!this.line.has(token) && this.line.size >= line.max) return { outcome: 'line_full' };
+    this.line.set(token, now + line.holdMs);
+    return { outcome: 'busy', abandoned: this.turn !== undefined && this.turn.expiresAt <= now };
+  }
+
+  private append(given: Records, now: number): void {
+    // toJson puts keys in the order that jsonb would.
+    const records = toJson(given, 'records') as unknown as Records;
+    const { id: sessionId, graphId, owner } = this.session;
+    for (const message of records.messages) this.messages.push(message);
+    for (const step of records.steps) this.steps.push(step);
+    for (const reply of records.replies) this.replies.push(reply);
+    for (const effect of records.effects) this.recordEffect(effect);
+    for (const opened of records.openedApprovals) {
+      const details = opened.details ?? undefined;
+      const status = 'pending';
+      this.approvals.set(opened.id, { ...opened, details, sessionId, graphId, owner, status });
+    }
+    for (const { id, status } of records.closedApprovals) this.closeApproval(id, { status }, now);
+  }
+
+  recordEffect(effect: Effect): Effect {
+    const first = this.effects.get(effect.key) ?? copyJson(effect);
+    this.effects.set(effect.key, first);
+    return first;
+  }
+
+  private closeApproval(id: string, end: Partial<Approval>, now: number): void {
+    const approval = this.approvals.get(id);
+    if (approval?.status === 'pending') Object.assign(approval, end, { decidedAt: iso(now) });
+  }
+}
+
+/** Whether an approval can still be decided. */
+export function isOpen(approval: Approval | undefined, now: number): boolean {
+  if (approval?.status !== 'pending') return false;
+  return approval.expiresAt === undefined || Date.parse(approval.expiresAt) > now;
+}
+
+function iso(time: number): string {
+  return new Date(time).toISOString();
+}

@@ -1,0 +1,94 @@
+import type { Claim } from '../claim.js';
+import type { Commit } from '../commit.js';
+import type { Connection } from './connection.js';
+import { isServerError } from './server-connection.js';
+
+type Operation = { claim: Claim } | { commit: Commit };
+
+interface Entry {
+  sessionId: string;
+  json: string;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+const MAX_IN_FLIGHT = 2;
+const MAX_ENTRIES = 128;
+const MAX_CHARACTERS = 1_000_000;
+/** A batch that takes longer, such as one waiting for a row, stops holding up the next. */
+const SLOW_MS = 100;
+
+/**
+ * Sends the claims and commits that are ready together as one statement, so that they share a
+ * round trip and a flush to disk. It never waits for company: a lone one leaves at once.
+ */
+export class GroupCommit {
+  private queue: Entry[] = [];
+  private inFlight = 0;
+  private scheduled = false;
+
+  constructor(private readonly connection: Connection) {}
+
+  submit(sessionId: string, operation: Operation): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.queue.push({ sessionId, json: JSON.stringify(operation), resolve, reject });
+      this.schedule();
+    });
+  }
+
+  private schedule(): void {
+    if (this.scheduled || this.queue.length === 0 || this.inFlight >= MAX_IN_FLIGHT) return;
+    this.scheduled = true;
+    // Runs once every request that has already arrived has had its say.
+    setImmediate(() => {
+      this.scheduled = false;
+      this.dispatch(this.takeBatch());
+    });
+  }
+
+  private takeBatch(): Entry[] {
+    let count = 0;
+    let characters = 0;
+    for (const entry of this.queue) {
+      if (count === MAX_ENTRIES || characters > MAX_CHARACTERS) break;
+      count += 1;
+      characters += entry.json.length;
+    }
+    return this.queue.splice(0, count).sort(bySessionId);
+  }
+
+  private dispatch(batch: Entry[]): void {
+    let counted = true;
+    const makeRoom = (): void => {
+      clearTimeout(slow);
+      if (counted) this.inFlight -= 1;
+      counted = false;
+      this.schedule();
+    };
+    const slow = setTimeout(makeRoom, SLOW_MS);
+    this.inFlight += 1;
+    void this.send(batch).then(makeRoom);
+    this.schedule();
+  }
+
+  private async send(batch: Entry[]): Promise<void> {
+    try {
+      const { rows } = await this.connection.query(
+        'select turnflow.run_batch($1::text::jsonb) as results',
+        [`[${batch.map((entry) => entry.json).join(',')}]`],
+      );
+      const { results } = rows[0] as { results: unknown[] };
+      batch.forEach((entry, index) => entry.resolve(results[index]));
+    } catch (error) {
+      const rolledBack = isServerError(error) || isServerError((error as Error).cause);
+      // Sent again singly, only the entry at fault fails. Savepoints would tax every batch.
+      if (rolledBack && batch.length > 1) await Promise.all(batch.map((one) => this.send([one])));
+      else batch.forEach((entry) => entry.reject(error));
+    }
+  }
+}
+
+/** Every process must lock rows in this one order, or two batches could deadlock. */
+function bySessionId(a: Entry, b: Entry): number {
+  return Number(a.sessionId > b.sessionId) - Number(a.sessionId < b.sessionId);
+}

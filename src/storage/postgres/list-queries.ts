@@ -1,0 +1,123 @@
+import { sql, type SqlBool } from 'kysely';
+import { isName } from '../../graph/names.js';
+import {
+  namesNothing,
+  readPageQuery,
+  toPage,
+  type ApprovalQuery,
+  type Page,
+  type SeqRange,
+  type SessionQuery,
+} from '../queries.js';
+import type { Approval } from '../records.js';
+import type { SessionSummary } from '../session.js';
+import { toApproval, toSummary } from './rows.js';
+import type { Database, Tables } from './tables.js';
+
+const SUMMARY_COLUMNS = [
+  'id',
+  'graph_id',
+  'graph_version',
+  'current_task_id',
+  'status',
+  'waiting_for',
+  'status_message',
+  'error',
+  'owner',
+  'created_at',
+  'updated_at',
+] as const;
+
+export async function listSessions(
+  db: Database,
+  query: SessionQuery,
+): Promise<Page<SessionSummary>> {
+  const { limit, after } = readPageQuery(query);
+  const { graphId, status, waitingFor, taskId, owner, readableBy, shapeNotIn } = query;
+  if (namesNothing(graphId, status, waitingFor, taskId, owner, readableBy?.subject)) {
+    return { items: [] };
+  }
+  let select = db.selectFrom('turnflow.sessions as s').select(SUMMARY_COLUMNS);
+  if (graphId) select = select.where('graph_id', '=', graphId);
+  if (status) select = select.where('status', '=', status);
+  if (waitingFor) select = select.where('waiting_for', '=', waitingFor);
+  if (taskId) select = select.where('current_task_id', '=', taskId);
+  if (owner) select = select.where('owner', '=', owner);
+  if (readableBy?.roles.length === 0) select = select.where('owner', '=', readableBy.subject);
+  else if (readableBy) {
+    select = select.where(sql<SqlBool>`(
+      owner = ${readableBy.subject} or exists (
+        select from turnflow.approvals a
+        where a.session_id = s.id and a.role = any (${readableBy.roles.filter(isName)})
+      )
+    )`);
+  }
+  if (shapeNotIn) {
+    select = select
+      .where('status', 'not in', ['Completed', 'Cancelled'])
+      .where(sql<SqlBool>`graph_shape <> all (${shapeNotIn})`);
+  }
+  if (after) {
+    select = select.where(
+      sql<SqlBool>`(created_at, id) < (${after.createdAt}::timestamptz, ${after.id})`,
+    );
+  }
+  const rows = await select
+    .orderBy('created_at', 'desc')
+    .orderBy('id', 'desc')
+    .limit(limit + 1)
+    .execute();
+  return toPage(rows.map(toSummary), limit);
+}
+
+export async function listApprovals(
+  db: Database,
+  query: ApprovalQuery & { id?: string },
+): Promise<Page<Approval>> {
+  const { limit, after } = readPageQuery(query);
+  const { id, sessionId, graphId, status, roles, ownerNot } = query;
+  if (namesNothing(id, sessionId, graphId, status, ownerNot)) return { items: [] };
+  let select = db
+    .selectFrom('turnflow.approvals as a')
+    .innerJoin('turnflow.sessions as s', 's.id', 'a.session_id')
+    .selectAll('a')
+    .select(['s.graph_id', 's.owner']);
+  if (id) select = select.where('a.id', '=', id);
+  if (sessionId) select = select.where('a.session_id', '=', sessionId);
+  if (graphId) select = select.where('s.graph_id', '=', graphId);
+  if (status) select = select.where('a.status', '=', status);
+  if (status === 'pending') {
+    select = select.where(sql<SqlBool>`(a.expires_at is null or a.expires_at > now())`);
+  }
+  if (roles) select = select.where(sql<SqlBool>`a.role = any (${roles.filter(isName)})`);
+  if (ownerNot) select = select.where('s.owner', 'is distinct from', ownerNot);
+  if (after) {
+    select = select.where(
+      sql<SqlBool>`(a.created_at, a.id) > (${after.createdAt}::timestamptz, ${after.id})`,
+    );
+  }
+  const rows = await select
+    .orderBy('a.created_at')
+    .orderBy('a.id')
+    .limit(limit + 1)
+    .execute();
+  return toPage(rows.map(toApproval), limit);
+}
+
+type NumberedTable = 'turnflow.messages' | 'turnflow.steps' | 'turnflow.replies';
+
+export async function listBySeq<Table extends NumberedTable>(
+  db: Database,
+  table: Table,
+  sessionId: string,
+  { after = 0, limit }: SeqRange,
+): Promise<Tables[Table][]> {
+  if (!isName(sessionId)) return [];
+  const { rows } = await sql<Tables[Table]>`
+    select * from ${sql.table(table)}
+    where session_id = ${sessionId} and seq > ${after}::bigint
+    order by seq
+    limit ${limit ?? null}
+  `.execute(db);
+  return rows;
+}

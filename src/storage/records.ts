@@ -1,0 +1,117 @@
+import type { TaskFailure } from '../graph/context.js';
+import type { WaitingFor } from '../graph/frame.js';
+import type { Json, JsonObject } from '../graph/json.js';
+import type { Message } from '../graph/message.js';
+import type { NextAction } from '../graph/next-action.js';
+import type { PendingApproval, SessionStatus } from '../graph/standing.js';
+
+export interface StoredMessage extends Message {
+  seq: number;
+  /** True for a task's `response`, as against a message that it added to the history. */
+  isResponse: boolean;
+  createdAt: string;
+}
+
+/** One run of one task, with all its attempts. */
+export interface Step {
+  seq: number;
+  turn: number;
+  /** The `seq` of the reply that ends the step's turn. */
+  replySeq: number;
+  taskId: string;
+  /** Where a child's step ran, such as `checks/credit`. Absent in the session's own graph. */
+  path?: string;
+  action: NextAction['type'] | 'Error';
+  /** The state keys that the step set, with their new values. */
+  changes: JsonObject;
+  removed: string[];
+  error?: string;
+  attempts: number;
+  /** What the task noted for operators, such as its use of tokens. */
+  notes?: JsonObject;
+  /** The `seq` of the step that had led to this task; GoBack follows it. */
+  cameFrom?: number;
+  startedAt: string;
+  durationMs: number;
+}
+
+export const APPROVAL_STATUSES = [
+  'pending',
+  'approved',
+  'rejected',
+  'expired',
+  'cancelled',
+] as const;
+
+export type ApprovalStatus = (typeof APPROVAL_STATUSES)[number];
+
+/** An approval as a step opens it. */
+export interface NewApproval extends PendingApproval {
+  taskId: string;
+  details?: Json;
+  createdAt: string;
+}
+
+export interface Approval extends NewApproval {
+  sessionId: string;
+  /** The session's graph and owner. */
+  graphId: string;
+  owner?: string;
+  status: ApprovalStatus;
+  decidedBy?: string;
+  comment?: string;
+  decidedAt?: string;
+}
+
+/** What a turn gives its caller. */
+export interface TurnResult {
+  sessionId: string;
+  status: SessionStatus;
+  /** The responses of the turn's tasks, joined by blank lines. */
+  response: string;
+  /** The task that runs next. Absent once the session has finished. */
+  nextTaskId?: string;
+  statusMessage?: string;
+  waitingFor?: WaitingFor;
+  approvals: PendingApproval[];
+  /** Why the status is `Error`. */
+  error?: TaskFailure;
+}
+
+/** A stored {@link TurnResult}. A failed turn that is tried again has one for each try. */
+export interface Reply {
+  seq: number;
+  /** The session's number of steps when the reply was made. */
+  stepCount: number;
+  result: TurnResult;
+}
+
+/** The record of a finished `ctx.once`. */
+export interface Effect {
+  key: string;
+  name: string;
+  /** `{ value }`; `{}` for `undefined`; `{ lost }` with the reason why it could not be stored. */
+  result: { value?: Json; lost?: string };
+}
+
+/** Rows to append to a session. */
+export interface Records {
+  messages: StoredMessage[];
+  steps: Step[];
+  replies: Reply[];
+  effects: Effect[];
+  openedApprovals: NewApproval[];
+  /** Applied after the opened ones, and only to approvals that are still pending. */
+  closedApprovals: { id: string; status: 'expired' | 'cancelled' }[];
+}
+
+export function noRecords(): Records {
+  return {
+    messages: [],
+    steps: [],
+    replies: [],
+    effects: [],
+    openedApprovals: [],
+    closedApprovals: [],
+  };
+}

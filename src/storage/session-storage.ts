@@ -1,0 +1,53 @@
+import type { Claim, ClaimResult, Lease } from './claim.js';
+import type { Commit } from './commit.js';
+import type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from './queries.js';
+import type { Approval, Effect, Reply, Step, StoredMessage } from './records.js';
+import type { Session, SessionSummary } from './session.js';
+
+/**
+ * Where sessions live. What a store returns is the caller's own copy. A store that cannot be
+ * reached throws a `TurnflowError` with the code `storage_unavailable`.
+ */
+export interface SessionStorage {
+  get(id: string): Promise<Session | undefined>;
+  /**
+   * Inserts a session of version 0, or replaces the stored one of the same version, and returns it
+   * as stored. Refuses with `session_exists`, `session_not_found`, `session_busy` (a turn is under
+   * way) or `session_stale`.
+   */
+  save(session: Session): Promise<Session>;
+  /** Erases a session and all its rows. False when there was none. */
+  delete(id: string): Promise<boolean>;
+  /** Newest first. */
+  list(query?: SessionQuery): Promise<Page<SessionSummary>>;
+  close(): Promise<void>;
+
+  listMessages(sessionId: string, range?: SeqRange): Promise<StoredMessage[]>;
+  listSteps(sessionId: string, range?: SeqRange): Promise<Step[]>;
+  listReplies(sessionId: string, range?: SeqRange): Promise<Reply[]>;
+  getApproval(id: string): Promise<Approval | undefined>;
+  /** Oldest first. */
+  listApprovals(query?: ApprovalQuery): Promise<Page<Approval>>;
+
+  claim(claim: Claim): Promise<ClaimResult>;
+  /** False when the token no longer holds the lease. Safe to repeat. */
+  commit(commit: Commit): Promise<boolean>;
+  /** Keeps leases from lapsing, and returns the tokens that still hold theirs. */
+  renew(leases: Lease[], leaseMs: number): Promise<string[]>;
+  /** Gives up an unfinished turn, which is due at once. This try does not count. */
+  release(lease: Lease): Promise<void>;
+  /**
+   * Ends a session for good: takes away its lease, cancels its pending approvals and stores a
+   * reply. Returns the session; one that had finished already is unchanged.
+   */
+  cancel(id: string): Promise<Session | undefined>;
+  /** Ids of sessions whose lease has lapsed in mid-turn or whose deadline has passed. */
+  listDue(query: DueQuery): Promise<string[]>;
+
+  getEffect(sessionId: string, key: string): Promise<Effect | undefined>;
+  /** Needs no lease, since the effect has happened. Returns the first record of its key. */
+  saveEffect(sessionId: string, effect: Effect): Promise<Effect>;
+
+  /** Resolves when the store can be reached. */
+  ping(): Promise<void>;
+}

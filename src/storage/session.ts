@@ -1,0 +1,59 @@
+import type { TaskFailure } from '../graph/context.js';
+import type { Frame, WaitingFor } from '../graph/frame.js';
+import type { JsonObject } from '../graph/json.js';
+import type { SessionStatus } from '../graph/standing.js';
+import type { UserInput } from '../graph/trigger.js';
+import type { Records } from './records.js';
+
+/** A session without its state, as lists give it. Times are ISO 8601 strings in UTC. */
+export interface SessionSummary {
+  id: string;
+  graphId: string;
+  graphVersion: number;
+  currentTaskId: string;
+  status: SessionStatus;
+  waitingFor?: WaitingFor;
+  statusMessage?: string;
+  /** Why the status is `Error`. */
+  error?: TaskFailure;
+  /** The subject that started the session. */
+  owner?: string;
+  createdAt: string;
+  updatedAt: string;
+}
+
+/** The runner's bookkeeping. A store keeps it as one JSON value and never looks inside. */
+export interface Progress {
+  root: Frame;
+  /** The number of the newest turn. */
+  turn: number;
+  /** The turn under way, from its first commit to its last. */
+  open?: {
+    /** The turn's responses are among the messages after this `seq`. */
+    messagesAfter: number;
+  };
+  /** The input of a failed turn, for its retry. */
+  failedInput?: UserInput;
+  /** Messages up to this `seq` are hidden from tasks. */
+  historyAfter?: number;
+}
+
+/** One run of a graph. It is plain JSON. */
+export interface Session extends SessionSummary {
+  state: JsonObject;
+  /** Rises with every write. 0 marks a session that was never stored. */
+  version: number;
+  /** A digest of the graph that last ran the session. */
+  graphShape: string;
+  progress: Progress;
+  /** Every frame but the root, ordered by id. */
+  frames: Frame[];
+  /** The earliest deadline of any wait. */
+  wakeAt?: string;
+  /** The `seq` of the newest message, step and reply. Each counts from 1 without gaps. */
+  messageCount: number;
+  stepCount: number;
+  replyCount: number;
+  /** Rows that `executeSession` made and `save` will append. */
+  unsaved?: Records;
+}
