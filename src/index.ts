@@ -1,0 +1,50 @@
+export type {
+  Context,
+  Decision,
+  History,
+  OnceOptions,
+  ReadContext,
+  TaskFailure,
+} from './graph/context.js';
+export type { WaitingFor } from './graph/frame.js';
+export { GraphBuilder } from './graph/graph-builder.js';
+export type { Graph, GraphOptions, Migration, OldSession } from './graph/graph.js';
+export type { Json, JsonObject } from './graph/json.js';
+export type { Message, ToolCall } from './graph/message.js';
+export { NextAction, type ApprovalRequest } from './graph/next-action.js';
+export type { PendingApproval, SessionStatus } from './graph/standing.js';
+export type { StateOf } from './graph/state-schema.js';
+export type { RetryOptions, Task, TaskFunction, TaskOptions, TaskResult } from './graph/task.js';
+export { TurnflowError, type ErrorCode } from './graph/turnflow-error.js';
+
+export type { Claim, ClaimResult, Lease } from './storage/claim.js';
+export type { Commit } from './storage/commit.js';
+export { InMemorySessionStorage } from './storage/memory/in-memory-session-storage.js';
+export { PostgresSessionStorage } from './storage/postgres/postgres-session-storage.js';
+export type { ConnectOptions } from './storage/postgres/server-connection.js';
+export type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from './storage/queries.js';
+export type {
+  Approval,
+  ApprovalStatus,
+  Effect,
+  Reply,
+  Step,
+  StoredMessage,
+  TurnResult,
+} from './storage/records.js';
+export type { SessionStorage } from './storage/session-storage.js';
+export type { Session, SessionSummary } from './storage/session.js';
+
+export { createSession, type SessionOptions } from './runner/create-session.js';
+export { executeSession, type ExecuteOptions } from './runner/execute-session.js';
+export {
+  FlowRunner,
+  type DecideOptions,
+  type RunOptions,
+  type StartOptions,
+  type TurnOptions,
+} from './runner/flow-runner.js';
+export type { Idempotency } from './runner/idempotency.js';
+export type { Logger } from './runner/logger.js';
+export type { FlowRunnerOptions } from './runner/runner-options.js';
+export type { TurnEvent } from './runner/turn-event.js';

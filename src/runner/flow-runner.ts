@@ -1,0 +1,171 @@
+import type { Graph } from '../graph/graph.js';
+import { isName } from '../graph/names.js';
+import { TurnflowError } from '../graph/turnflow-error.js';
+import { checkId, sessionNotFound } from '../storage/check-session.js';
+import type { TurnResult } from '../storage/records.js';
+import type { SessionStorage } from '../storage/session-storage.js';
+import type { Session } from '../storage/session.js';
+import { sessionFinished, type TurnRequest } from './claims.js';
+import { createSession, type SessionOptions } from './create-session.js';
+import { EventHub, type EventListener } from './event-hub.js';
+import { toIdempotencyKey, type Idempotency } from './idempotency.js';
+import { toSettings, type FlowRunnerOptions } from './runner-options.js';
+import {
+  decisionTrigger,
+  messageTrigger,
+  type DecisionOptions,
+  type MessageOptions,
+} from './triggers.js';
+import { eventsOf } from './turn-event.js';
+import { Turns } from './turns.js';
+import { Workflows } from './workflows.js';
+
+export interface StartOptions extends SessionOptions {
+  /** The graph's id. Default: the runner's first graph. */
+  workflow?: string;
+}
+
+/** How a turn is taken, whatever begins it. */
+export interface TurnOptions {
+  idempotency?: Idempotency;
+  /** Return with the status `Running` as soon as the turn is stored. */
+  background?: boolean;
+}
+
+export interface RunOptions extends MessageOptions, TurnOptions {
+  /** The graph of a new session; by default the runner's first. An existing one must match. */
+  workflow?: string;
+  /** The owner of a new session. An existing one with another owner is not found. */
+  owner?: string;
+  /** Start the session under this id if there is none. */
+  create?: boolean;
+}
+
+export type DecideOptions = DecisionOptions & TurnOptions;
+
+/**
+ * Runs sessions turn by turn. A turn claims its session, runs tasks until one pauses, and commits
+ * each step. Until it is closed, a runner also fires deadlines and finishes abandoned turns.
+ */
+export class FlowRunner {
+  /** The workflows served. The first is the default. */
+  readonly graphs: readonly Graph[];
+
+  private readonly workflows: Workflows;
+  private readonly events: EventHub;
+  private readonly turns: Turns;
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    graphs: Graph | readonly Graph[],
+    readonly storage: SessionStorage,
+    options: FlowRunnerOptions = {},
+  ) {
+    if (typeof storage?.claim !== 'function') {
+      const message = 'A runner needs a SessionStorage. Did you await connect() or embedded()?';
+      throw new TurnflowError('invalid_argument', message);
+    }
+    const settings = toSettings(options);
+    this.workflows = new Workflows(graphs);
+    this.graphs = this.workflows.all;
+    this.events = new EventHub(settings.logger);
+    this.turns = new Turns(storage, this.workflows, this.events, settings);
+  }
+
+  /** Stores a new session, paused at its first task. */
+  async start({ workflow, ...options }: StartOptions = {}): Promise<Session> {
+    return this.storage.save(createSession(this.workflows.get(workflow), options));
+  }
+
+  /**
+   * Runs one turn; with `null` for the id, the first turn of a new session. A task that fails gives
+   * the status `Error` and does not throw. The next run then tries that task again.
+   */
+  async run(sessionId: string | null, options: RunOptions = {}): Promise<TurnResult> {
+    if (typeof options !== 'object') {
+      throw new TurnflowError('invalid_argument', 'Pass the text as run(id, { input: text }).');
+    }
+    const { workflow, owner } = options;
+    if (owner !== undefined) checkId(owner, 'An owner');
+    const create =
+      sessionId === null || options.create
+        ? createSession(this.workflows.get(workflow), { id: sessionId ?? undefined, owner })
+        : undefined;
+    const id = create?.id ?? knownId(sessionId);
+    const trigger = messageTrigger(options, await this.graphForPayload(sessionId, options));
+    const call = { sessionId, workflow, trigger: messageTrigger(options) };
+    return this.take({ sessionId: id, trigger, create, owner, workflow }, options, call);
+  }
+
+  /** Runs a failed turn again with its own input, and refuses a session that has not failed. */
+  async retry(sessionId: string, options: TurnOptions = {}): Promise<TurnResult> {
+    const guard = ({ status }: Session): void => {
+      if (status === 'Error') return;
+      const message = `Session "${sessionId}" has no failed turn to retry.`;
+      throw new TurnflowError('session_not_failed', message, { sessionId });
+    };
+    const request = { sessionId: knownId(sessionId), trigger: messageTrigger({}), guard };
+    return this.take(request, options, { retry: sessionId });
+  }
+
+  /** Decides a pending approval and runs the turn that follows. Only one decision can count. */
+  async decide(approvalId: string, options: DecideOptions): Promise<TurnResult> {
+    const trigger = decisionTrigger(approvalId, options);
+    const approval = await this.storage.getApproval(approvalId);
+    if (!approval) throw new TurnflowError('approval_not_found', 'There is no such approval.');
+    return this.take({ sessionId: approval.sessionId, trigger }, options, trigger);
+  }
+
+  /** Ends a session for good and aborts its running task. Cancelling twice is no error. */
+  async cancel(sessionId: string): Promise<TurnResult> {
+    const session = await this.storage.cancel(sessionId);
+    if (!session) throw sessionNotFound(sessionId);
+    if (session.status !== 'Cancelled') throw sessionFinished(sessionId);
+    this.turns.abort(sessionId);
+    const result: TurnResult = { sessionId, status: 'Cancelled', response: '', approvals: [] };
+    const replies = [{ seq: session.replyCount, stepCount: session.stepCount, result }];
+    const events = eventsOf({ sessionId, workflow: session.graphId }, { steps: [], replies });
+    events.forEach((event) => this.events.emit(event));
+    return result;
+  }
+
+  /** Hears the events of every turn that this runner runs. Returns the function that stops it. */
+  on(listener: EventListener): () => void {
+    return this.events.on(listener);
+  }
+
+  /**
+   * Refuses new turns and waits for the running ones. Those still running after `graceMs` (default
+   * 10,000) are aborted and left for another runner. The storage stays open.
+   */
+  close({ graceMs = 10_000 }: { graceMs?: number } = {}): Promise<void> {
+    return (this.closing ??= this.turns.close(graceMs));
+  }
+
+  private take(request: TurnRequest, options: TurnOptions, call: unknown): Promise<TurnResult> {
+    const idempotency = options.idempotency && toIdempotencyKey(options.idempotency, call);
+    return this.turns.take({ ...request, idempotency, background: options.background });
+  }
+
+  /** A payload is checked before the claim stores it, which may take a look at the session. */
+  private async graphForPayload(
+    sessionId: string | null,
+    { payload, workflow, owner, create }: RunOptions,
+  ): Promise<Graph | undefined> {
+    if (payload === undefined) return undefined;
+    if (!this.graphs.some((graph) => graph.definition.options.payload)) return undefined;
+    if (sessionId === null || workflow !== undefined || this.graphs.length === 1) {
+      return this.workflows.get(workflow);
+    }
+    const session = await this.storage.get(sessionId);
+    const found = session && (owner === undefined || owner === session.owner);
+    if (!found && !create) throw sessionNotFound(sessionId);
+    return this.workflows.get(found ? session.graphId : undefined);
+  }
+}
+
+/** No session has an id that `start` would refuse. */
+function knownId(sessionId: string | null): string {
+  if (isName(sessionId)) return sessionId;
+  throw sessionNotFound(String(sessionId));
+}

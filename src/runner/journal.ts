@@ -1,0 +1,132 @@
+import type { FrameTree } from '../graph/frame-tree.js';
+import type { Message } from '../graph/message.js';
+import type { Standing } from '../graph/standing.js';
+import type { SessionHead } from '../storage/commit.js';
+import {
+  noRecords,
+  type NewApproval,
+  type Records,
+  type Step,
+  type TurnResult,
+} from '../storage/records.js';
+import type { Progress, Session } from '../storage/session.js';
+import type { HistoryChanges, VisibleMessages } from './history-draft.js';
+import type { TurnStore } from './turn-store.js';
+
+/** Gathers what a turn does, numbers its rows, and writes them out one commit after another. */
+export class Journal {
+  readonly progress: Progress;
+  readonly replySeq: number;
+  statusMessage: string | undefined;
+
+  private readonly responses: string[] = [];
+  private records = noRecords();
+  private version: number;
+  private messageCount: number;
+  private committedMessages: number;
+  private stepCount: number;
+  private lastCommit: Promise<void> = Promise.resolve();
+  private queuedCommit: Promise<void> | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly tree: FrameTree,
+    private readonly store: TurnStore,
+    private readonly onCommitted: (records: Records) => void,
+  ) {
+    this.progress = { ...session.progress };
+    this.replySeq = session.replyCount + 1;
+    this.statusMessage = session.statusMessage;
+    this.version = session.version;
+    this.messageCount = this.committedMessages = session.messageCount;
+    this.stepCount = session.stepCount;
+  }
+
+  get nextStepSeq(): number {
+    return this.stepCount + 1;
+  }
+
+  get response(): string {
+    return this.responses.join('\n\n');
+  }
+
+  /** Takes up the responses that a turn had given before its process died. */
+  async recallResponses(after: number): Promise<void> {
+    const messages = await this.store.listMessages(this.session.id, { after });
+    for (const message of messages) if (message.isResponse) this.responses.push(message.content);
+  }
+
+  visibleMessages(): VisibleMessages {
+    return {
+      after: this.progress.historyAfter ?? 0,
+      upTo: this.committedMessages,
+      read: (range) => this.store.listMessages(this.session.id, range),
+    };
+  }
+
+  addStep(step: Step): void {
+    this.records.steps.push(step);
+    this.stepCount = step.seq;
+  }
+
+  addHistory({ added, clearedAt }: HistoryChanges, response: string | undefined, at: string): void {
+    if (clearedAt !== undefined) this.progress.historyAfter = this.messageCount + clearedAt;
+    for (const message of added) this.addMessage(message, false, at);
+    if (!response) return;
+    this.addMessage({ role: 'assistant', content: response }, true, at);
+    this.responses.push(response);
+  }
+
+  openApproval(approval: NewApproval): void {
+    this.records.openedApprovals.push(approval);
+  }
+
+  closeApproval(id: string, status: 'expired' | 'cancelled'): void {
+    this.records.closedApprovals.push({ id, status });
+  }
+
+  /** Commits all that has been added. Children that finish during a commit share the next. */
+  commit(): Promise<void> {
+    this.queuedCommit ??= this.lastCommit = this.lastCommit.then(() => {
+      this.queuedCommit = undefined;
+      return this.write({ status: 'Running', wakeAt: this.session.wakeAt });
+    });
+    return this.queuedCommit;
+  }
+
+  /** The turn's last commit. It stores the result and frees the lease. */
+  async close(result: TurnResult, standing: Standing): Promise<void> {
+    await this.lastCommit;
+    this.records.replies.push({ seq: this.replySeq, stepCount: this.stepCount, result });
+    const { status, waitingFor, error, wakeAt } = standing;
+    await this.write({ status, waitingFor, error, wakeAt });
+  }
+
+  private addMessage(message: Message, isResponse: boolean, createdAt: string): void {
+    this.messageCount += 1;
+    this.records.messages.push({ ...message, seq: this.messageCount, isResponse, createdAt });
+  }
+
+  private async write(standing: Omit<Standing, 'approvals'>): Promise<void> {
+    const { records, messageCount } = this;
+    this.records = noRecords();
+    const { frame: root, graph } = this.tree.root;
+    const head: SessionHead = {
+      ...standing,
+      graphVersion: graph.version,
+      graphShape: graph.shape,
+      currentTaskId: root.taskId,
+      statusMessage: this.statusMessage,
+      progress: { ...this.progress, root },
+      messageCount,
+      stepCount: this.stepCount,
+      replyCount: this.session.replyCount + records.replies.length,
+    };
+    const { id: sessionId } = this.session;
+    const changes = this.tree.takeChanges();
+    await this.store.commit({ sessionId, version: this.version, head, ...changes, records });
+    this.version += 1;
+    this.committedMessages = messageCount;
+    this.onCommitted(records);
+  }
+}

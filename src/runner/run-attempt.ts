@@ -1,0 +1,78 @@
+import type { Context } from '../graph/context.js';
+import { follow } from '../graph/edge.js';
+import type { FrameNode } from '../graph/frame-tree.js';
+import type { NextAction } from '../graph/next-action.js';
+import { StateDraft, type StateChanges } from '../graph/state-draft.js';
+import { toTaskResult, type TaskResult } from '../graph/task.js';
+import type { Destination } from '../graph/transition.js';
+import { TurnflowError } from '../graph/turnflow-error.js';
+import { HistoryDraft, type HistoryChanges } from './history-draft.js';
+import { createContext } from './task-context.js';
+import type { TurnScope } from './turn-scope.js';
+
+/** All that a successful attempt wants committed. */
+export interface Work extends TaskResult {
+  to: Destination | undefined;
+  state: StateChanges;
+  history: HistoryChanges;
+}
+
+/** Runs a task once, on drafts. A fault in its result or its edge counts as its own failure. */
+export async function runAttempt(
+  turn: TurnScope,
+  node: FrameNode,
+  number: number,
+  signal: AbortSignal,
+): Promise<Work> {
+  const { taskId } = node.frame;
+  const state = new StateDraft(turn.tree.stateOf());
+  const history = new HistoryDraft(turn.journal.visibleMessages());
+  const ctx = createContext(turn, node, { number, signal, state, history });
+  turn.emit({ type: 'task_start', taskId, attempt: number });
+
+  const result = toTaskResult(taskId, await node.graph.task(taskId).run(ctx));
+  signal.throwIfAborted();
+  const changes = state.changes();
+  if (Object.keys(changes.set).length > 0) checkStateSize(state, turn.maxStateBytes);
+  const to = await destinationOf(result.next, ctx, node, turn);
+  return { ...result, to, state: changes, history: history.changes };
+}
+
+async function destinationOf(
+  next: NextAction,
+  ctx: Context,
+  { frame, graph }: FrameNode,
+  turn: TurnScope,
+): Promise<Destination | undefined> {
+  switch (next.type) {
+    case 'Continue':
+    case 'ContinueAndExecute': {
+      const edge = graph.edgeFrom(frame.taskId);
+      return edge && { taskId: follow(edge, ctx) };
+    }
+    case 'GoTo':
+      return { taskId: graph.task(next.taskId).id };
+    case 'GoBack': {
+      if (frame.cameFrom === undefined) return undefined;
+      const range = { after: frame.cameFrom - 1, limit: 1 };
+      const [step] = await turn.store.listSteps(turn.session.id, range);
+      // A deploy may have removed that task; staying put is better than failing for ever.
+      const exists = step && graph.taskIds.includes(step.taskId);
+      return exists ? { taskId: step.taskId, cameFrom: step.cameFrom } : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+function checkStateSize(state: StateDraft, maxBytes: number): void {
+  const entries = state.keys().map((key) => [key, state.get(key)]);
+  const bytes = Buffer.byteLength(JSON.stringify(Object.fromEntries(entries)));
+  if (bytes <= maxBytes) return;
+  throw new TurnflowError(
+    'state_too_large',
+    `The state would be ${bytes} bytes, over the state limit (maxStateBytes) of ${maxBytes}. ` +
+      'Keep large data elsewhere and store a reference to it.',
+    { retryable: false },
+  );
+}

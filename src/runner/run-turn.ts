@@ -1,0 +1,122 @@
+import type { FrameNode, FrameTree } from '../graph/frame-tree.js';
+import { isFinished, standingOf, type Standing } from '../graph/standing.js';
+import { fail } from '../graph/transition.js';
+import { hasContent, wake, type Trigger, type UserInput } from '../graph/trigger.js';
+import type { Claimed } from '../storage/claim.js';
+import type { TurnResult } from '../storage/records.js';
+import { Journal } from './journal.js';
+import { runStep } from './run-step.js';
+import { eventsOf, type TurnEvent } from './turn-event.js';
+import type { TurnScope } from './turn-scope.js';
+
+/** A turn that has been started this often without committing a step is not started again. */
+const MAX_TRIES = 3;
+
+export interface TurnSetup extends Pick<
+  TurnScope,
+  'store' | 'effects' | 'logger' | 'maxStateBytes'
+> {
+  claimed: Omit<Claimed, 'outcome'>;
+  tree: FrameTree;
+  /** Aborts when the turn must stop. */
+  signal: AbortSignal;
+  emit(event: TurnEvent): void;
+}
+
+export interface TurnEnd {
+  result: TurnResult;
+  /** How long until the session's next deadline. */
+  wakeInMs?: number;
+}
+
+/** Runs a claimed turn, new or taken over, until nothing in the session is ready to run. */
+export async function runTurn(setup: TurnSetup): Promise<TurnEnd> {
+  const turn = createScope(setup);
+  const { open } = turn.journal.progress;
+  if (open) await turn.journal.recallResponses(open.messagesAfter);
+  else begin(turn, setup.claimed.trigger);
+
+  if (setup.claimed.tries > MAX_TRIES) giveUp(turn.tree);
+  await drive(turn, turn.tree.root, setup.signal);
+
+  const standing = standingOf(turn.tree.nodes().map((node) => node.frame));
+  const result = await finish(turn, standing);
+  const { wakeAt } = standing;
+  return { result, wakeInMs: wakeAt === undefined ? undefined : Date.parse(wakeAt) - turn.now() };
+}
+
+async function drive(turn: TurnScope, node: FrameNode, signal: AbortSignal): Promise<void> {
+  while (node.frame.status === 'ready') {
+    await runStep(turn, node, signal);
+    // The root's last step travels with the commit that ends the turn.
+    if (node.parent || node.frame.status === 'ready') await turn.journal.commit();
+  }
+}
+
+/** Applies the trigger. Until the first commit stores that, a recovery applies it again. */
+function begin({ session, tree, journal, now }: TurnScope, trigger: Trigger): void {
+  const { progress } = journal;
+  if (tree.root.frame.status !== 'failed') progress.turn += 1;
+  progress.open = { messagesAfter: session.messageCount };
+
+  const nodes = new Map(tree.nodes().map((node) => [node.frame.id, node]));
+  const frames = [...nodes.values()].map((node) => node.frame);
+  for (const woken of wake(frames, trigger, now())) {
+    const node = nodes.get(woken.id) as FrameNode;
+    const { wait } = node.frame;
+    // A decision closed its approval in the claim.
+    if (wait?.for === 'approval' && trigger.kind === 'due')
+      journal.closeApproval(wait.id, 'expired');
+    tree.update(node, woken);
+  }
+}
+
+function giveUp(tree: FrameTree): void {
+  const { frame } = tree.root;
+  const message =
+    `The turn was started ${MAX_TRIES} times at task "${frame.taskId}", ` +
+    'and each time its process died or lost the database.';
+  tree.update(tree.root, fail(frame, { code: 'turn_crashed', message, taskId: frame.taskId }));
+}
+
+async function finish(turn: TurnScope, standing: Standing): Promise<TurnResult> {
+  const { journal, tree, input } = turn;
+  const { status, waitingFor, approvals, error } = standing;
+  journal.progress.open = undefined;
+  journal.progress.failedInput = error && hasContent(input) ? input : undefined;
+  const result: TurnResult = {
+    sessionId: turn.session.id,
+    status,
+    response: journal.response,
+    approvals,
+  };
+  if (!isFinished(status)) result.nextTaskId = tree.root.frame.taskId;
+  if (journal.statusMessage !== undefined) result.statusMessage = journal.statusMessage;
+  if (waitingFor) result.waitingFor = waitingFor;
+  if (error) result.error = error;
+  await journal.close(result, standing);
+  return result;
+}
+
+function createScope({ claimed, tree, emit, signal, ...shared }: TurnSetup): TurnScope {
+  const { session, trigger } = claimed;
+  const clockOffset = Date.parse(claimed.now) - performance.now();
+  const source = { sessionId: session.id, workflow: session.graphId };
+  const journal = new Journal(session, tree, shared.store, (records) => {
+    eventsOf(source, records).forEach(emit);
+  });
+  return {
+    ...shared,
+    session,
+    tree,
+    journal,
+    input: inputOf(trigger) ?? session.progress.failedInput ?? {},
+    now: () => clockOffset + performance.now(),
+    emit: (event) => emit({ ...event, ...source, replySeq: journal.replySeq }),
+  };
+}
+
+function inputOf(trigger: Trigger): UserInput | undefined {
+  if (trigger.kind !== 'message' || !hasContent(trigger)) return undefined;
+  return { input: trigger.input, payload: trigger.payload };
+}

@@ -1,0 +1,42 @@
+import { TurnflowError } from '../graph/turnflow-error.js';
+import { silentLogger, type Logger } from './logger.js';
+
+export interface FlowRunnerOptions {
+  /** How long a dead process keeps a session from the others. Default 15,000. */
+  leaseMs?: number;
+  /** How many turns may wait for one busy session. Default 16. */
+  maxWaitingTurns?: number;
+  /** How long each may wait. Default 30,000. */
+  maxWaitMs?: number;
+  /** The largest state, as JSON. Default 4 MB. */
+  maxStateBytes?: number;
+  /** How often to look for passed deadlines and abandoned turns. Default 1,000. */
+  sweepMs?: number;
+  /** How many turns may run at once without a caller. 0 leaves them to others. Default 256. */
+  backgroundConcurrency?: number;
+  /** Default: log nothing. */
+  logger?: Logger;
+}
+
+export type Settings = Required<FlowRunnerOptions>;
+
+export const DEFAULT_MAX_STATE_BYTES = 4 * 1024 * 1024;
+
+export function toSettings(options: FlowRunnerOptions): Settings {
+  type Numeric = { [K in keyof Settings]: Settings[K] extends number ? K : never }[keyof Settings];
+  const whole = (name: Numeric, fallback: number, least: number): number => {
+    const value = options[name] ?? fallback;
+    if (Number.isInteger(value) && value >= least && value < 2 ** 31) return value;
+    const message = `${name} must be a whole number from ${least} to ${2 ** 31 - 1}, not ${value}.`;
+    throw new TurnflowError('invalid_argument', message);
+  };
+  return {
+    leaseMs: whole('leaseMs', 15_000, 1),
+    maxWaitingTurns: whole('maxWaitingTurns', 16, 0),
+    maxWaitMs: whole('maxWaitMs', 30_000, 0),
+    maxStateBytes: whole('maxStateBytes', DEFAULT_MAX_STATE_BYTES, 2),
+    sweepMs: whole('sweepMs', 1000, 1),
+    backgroundConcurrency: whole('backgroundConcurrency', 256, 0),
+    logger: options.logger ?? silentLogger,
+  };
+}

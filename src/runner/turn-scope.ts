@@ -1,0 +1,24 @@
+import type { FrameTree } from '../graph/frame-tree.js';
+import type { UserInput } from '../graph/trigger.js';
+import type { Session } from '../storage/session.js';
+import type { Effects } from './effects.js';
+import type { Journal } from './journal.js';
+import type { Logger } from './logger.js';
+import type { LiveEvent } from './turn-event.js';
+import type { TurnStore } from './turn-store.js';
+
+/** What all the steps of one turn share. */
+export interface TurnScope {
+  /** As it was claimed. */
+  session: Session;
+  input: UserInput;
+  tree: FrameTree;
+  journal: Journal;
+  store: TurnStore;
+  effects: Effects;
+  logger: Logger;
+  maxStateBytes: number;
+  /** The store's clock, in milliseconds. Deadlines must not depend on which replica set them. */
+  now(): number;
+  emit(event: LiveEvent): void;
+}

@@ -1,0 +1,150 @@
+import { setMaxListeners } from 'node:events';
+import { isTurnflowError, TurnflowError } from '../graph/turnflow-error.js';
+import type { TurnResult } from '../storage/records.js';
+import type { SessionStorage } from '../storage/session-storage.js';
+import { Claims, type GrantedClaim, type TurnRequest } from './claims.js';
+import { DueWork } from './due-work.js';
+import { Effects } from './effects.js';
+import type { EventHub } from './event-hub.js';
+import { leasedStore } from './leased-store.js';
+import { Leases } from './leases.js';
+import { runTurn } from './run-turn.js';
+import type { Settings } from './runner-options.js';
+import { LocalWorkQueue } from './work-queue.js';
+import type { Workflows } from './workflows.js';
+
+/** The turns of one process, each from its claim to its last commit. */
+export class Turns {
+  private readonly leases: Leases;
+  private readonly claims: Claims;
+  private readonly due: DueWork;
+  private readonly effects = new Effects();
+  private readonly underWay = new Set<Promise<unknown>>();
+  private readonly closing = new AbortController();
+  private readonly closed = new AbortController();
+
+  constructor(
+    private readonly storage: SessionStorage,
+    workflows: Workflows,
+    private readonly events: EventHub,
+    private readonly settings: Settings,
+  ) {
+    setMaxListeners(0, this.closed.signal);
+    this.leases = new Leases(storage, settings);
+    this.claims = new Claims({
+      storage,
+      workflows,
+      settings,
+      events,
+      closing: this.closing.signal,
+      onAbandoned: (sessionId) => this.due.schedule(sessionId),
+    });
+    this.due = new DueWork({
+      storage,
+      settings,
+      queue: new LocalWorkQueue(),
+      leases: this.leases,
+      graphIds: workflows.all.map((graph) => graph.id),
+      run: (sessionId) => this.track(this.takeDue(sessionId)),
+    });
+  }
+
+  /** Takes a turn for a caller, and gives its reply whoever ends up writing it. */
+  take(request: TurnRequest): Promise<TurnResult> {
+    return this.track(this.answer(request));
+  }
+
+  /** Stops the task that this process is running for a session, if any. */
+  abort(sessionId: string): void {
+    this.leases.abort(sessionId);
+  }
+
+  /** Lets running turns finish for `graceMs`, then hands the rest over to other processes. */
+  async close(graceMs: number): Promise<void> {
+    const reason = new TurnflowError('runner_closed', 'The runner is shutting down. Try again.');
+    this.closing.abort(reason);
+    const timer = setTimeout(() => {
+      this.closed.abort(reason);
+      for (const sessionId of this.leases.sessionIds) this.leases.abort(sessionId, reason);
+    }, graceMs);
+    await this.due.close();
+    while (this.underWay.size > 0) await Promise.allSettled(this.underWay);
+    clearTimeout(timer);
+    this.closed.abort(reason);
+    this.leases.close();
+  }
+
+  private async answer(request: TurnRequest): Promise<TurnResult> {
+    const admission = await this.claims.claim(request);
+    if (admission.outcome === 'not_due') return accepted(request.sessionId);
+    if (admission.outcome === 'replay') {
+      const { sessionId, replySeq } = admission;
+      if (!request.background) return this.claims.awaitReply(sessionId, replySeq);
+      return (await this.claims.readReply(sessionId, replySeq)) ?? accepted(sessionId);
+    }
+
+    const { id, replyCount } = admission.session;
+    if (request.background) {
+      this.due.schedule(id);
+      return accepted(id);
+    }
+    try {
+      // An outage ends the caller's wait, but not the turn.
+      return await new Promise((resolve, reject) => {
+        this.track(this.run(admission, reject)).then(resolve, reject);
+      });
+    } catch (error) {
+      if (!isTurnflowError(error, 'lease_lost')) throw error;
+      return this.claims.awaitReply(id, replyCount + 1);
+    }
+  }
+
+  private async takeDue(sessionId: string): Promise<void> {
+    const admission = await this.claims.claim({ sessionId, trigger: { kind: 'due' } });
+    if (admission.outcome !== 'claimed') return;
+    const { tries } = admission;
+    if (tries > 1) this.settings.logger.warn({ session_id: sessionId, tries }, 'Recovering a turn');
+    await this.run(admission, () => {});
+  }
+
+  private async run(claimed: GrantedClaim, onOutage: (error: Error) => void): Promise<TurnResult> {
+    const { lease, tree } = claimed;
+    const { leaseMs, logger, maxStateBytes } = this.settings;
+    const closed = this.closed.signal;
+    const signal = this.leases.hold(lease);
+    try {
+      closed.throwIfAborted();
+      const { result, wakeInMs } = await runTurn({
+        claimed,
+        tree,
+        signal,
+        store: leasedStore(this.storage, { lease, leaseMs, signal, closed, onOutage }),
+        effects: this.effects,
+        logger,
+        maxStateBytes,
+        emit: (event) => this.events.emit(event),
+      });
+      if (wakeInMs !== undefined) this.due.schedule(lease.sessionId, wakeInMs);
+      return result;
+    } catch (error) {
+      if (!isTurnflowError(error, 'runner_closed')) throw error;
+      // Should this fail too, the lease lapses by itself.
+      await this.storage.release(lease).catch(() => {});
+      const message = 'The runner shut down in mid-turn. The turn is stored and will be finished.';
+      throw new TurnflowError('runner_closed', message, { sessionId: lease.sessionId });
+    } finally {
+      this.leases.drop(lease);
+    }
+  }
+
+  private track<Result>(work: Promise<Result>): Promise<Result> {
+    const forget = (): boolean => this.underWay.delete(work);
+    this.underWay.add(work);
+    work.then(forget, forget);
+    return work;
+  }
+}
+
+function accepted(sessionId: string): TurnResult {
+  return { sessionId, status: 'Running', response: '', approvals: [] };
+}

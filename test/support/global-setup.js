@@ -1,0 +1,10 @@
+import { startPostgres } from './postgres-server.js';
+import { quickBuild } from './quick-build.js';
+
+export default async function setUp() {
+  const build = await quickBuild();
+  const postgres = await startPostgres();
+  globalThis.testPostgres = postgres;
+  process.env.TEST_POSTGRES_URL = postgres.url;
+  process.env.TEST_BUILD = build;
+}
