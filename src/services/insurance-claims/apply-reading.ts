@@ -17,7 +17,8 @@ export function applyReading(
   const { kind, description, additionalInfo, disputed } = reading;
   if (kind === 'other') {
     // A dentist's bill must not turn up in the car claim that follows it.
-    return { claim: asked === 'story' || asked === 'kind' ? {} : before };
+    const isThisClaim = asked === 'story' || asked === 'kind' || disputed === 'kind';
+    return { claim: isThisClaim ? {} : before };
   }
 
   const claim = { ...before };

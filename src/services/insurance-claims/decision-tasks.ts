@@ -16,7 +16,7 @@ const THRESHOLD = formatDollars(REVIEW_THRESHOLD);
 const OUTCOMES = {
   automatic: {
     approved: true,
-    reason: `Approved automatically, because the cost is under ${THRESHOLD}.`,
+    reason: `Claims under ${THRESHOLD} are approved automatically.`,
   },
   approved: { approved: true, reason: 'An adjuster reviewed the claim and approved it.' },
   rejected: { approved: false, reason: 'An adjuster reviewed the claim and rejected it.' },
@@ -73,8 +73,8 @@ function askAdjuster(
   const title = `${formatDollars(claim.estimated_cost)} ${claim.insurance_type} claim ${reference}`;
   return {
     response:
-      `Thank you. Your claim is submitted, with reference ${reference}. Claims of ${THRESHOLD} or ` +
-      'more go to an adjuster for review, and the decision will appear here.',
+      `Thank you. Your claim is submitted, with reference ${reference}. Claims of ${THRESHOLD} ` +
+      'or more go to an adjuster for review, and the decision will appear here.',
     statusMessage: `Your ${title} is waiting for an adjuster's review.`,
     next: NextAction.WaitForApproval({
       role: 'adjuster',

@@ -25,8 +25,10 @@ export function wording(
   switch (question) {
     case 'story':
       return 'Please tell me what happened, and whether it was to your car or your apartment.';
-    case 'kind':
-      return 'Is this claim for your car, or for your apartment (any home or property)?';
+    case 'kind': {
+      const soFar = claim.insurance_type ? `So far I have it as "${claim.insurance_type}". ` : '';
+      return `${soFar}Is the claim for your car, or for your apartment (any home or property)?`;
+    }
     case 'description':
       return isCar
         ? 'What happened to your car? Please describe the incident and the damage.'
@@ -47,7 +49,7 @@ export function wording(
 }
 
 const ASKING_AGAIN: Partial<Record<Question, string>> = {
-  kind: 'Sorry, I could not tell which cover that is.',
+  kind: 'There are two kinds of claim that I can take, so please pick one if it fits.',
   description: 'I need a little more to go on. One sentence is enough.',
   cost: 'I still need an amount. A rough figure, such as $750, is fine.',
   confirmation: 'Nothing is submitted until you say "yes".',
@@ -58,8 +60,9 @@ export function remarkOn(message: TakenMessage, next: Question | undefined): str
   const { kind, asked, changedClaim, amounts } = message;
   if (kind === 'other') {
     return (
-      'Sorry, I can only handle car and apartment (home or property) claims, and cannot help with ' +
-      'that kind of cover here. Please contact the insurer named on that policy.'
+      'Sorry, I can only handle car and apartment (home or property) claims, and cannot help ' +
+      'with that kind of cover here. Please contact the insurer named on that policy. If you ' +
+      'also have a car or apartment claim, we can carry on with that.'
     );
   }
   if (kind === 'both') return 'A car and a home need a claim each, so let us take one of them now.';

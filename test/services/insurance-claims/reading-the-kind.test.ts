@@ -45,6 +45,7 @@ const CASES = {
   ],
   other: [
     'life',
+    'what about travel?',
     'I need to claim on my life insurance',
     'helth insurance claim please',
     'The dentist pulled two teeth',

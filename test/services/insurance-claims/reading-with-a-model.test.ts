@@ -1,3 +1,4 @@
+import { createOpenAiChat } from '../../../src/services/insurance-claims/model/openai-chat.js';
 import { completion, failure, startModelServer } from '../../support/model-server.js';
 import { startClaim } from './claimant.js';
 
@@ -66,6 +67,13 @@ test('a server that refuses json_schema is asked without it from then on', async
     false,
     false,
   ]);
+});
+
+test('a server that sends headers and then nothing is given up at the deadline', async () => {
+  server.reply({ status: 200 });
+  const chat = createOpenAiChat({ apiKey: 'sk-test', baseURL: server.baseURL, model: 'm1' });
+  const answer = chat({ messages: [], schema: {}, signal: AbortSignal.timeout(200) });
+  await expect(answer).rejects.toMatchObject({ name: 'TimeoutError' });
 });
 
 test('a rate limit is retried', async () => {

@@ -79,6 +79,8 @@ test('a doubtful cost in the story is raised when the cost is asked for', async 
 describe('at the read-back', () => {
   test.each([
     ['yes but the cost is 1200', { estimated_cost: 1200 }],
+    ['no, the door alone is 3k', { estimated_cost: 3000 }],
+    ['no, fixing the dent is $900', { estimated_cost: 900 }],
     ['950', { estimated_cost: 950 }],
     ["no, it's my apartment", { insurance_type: 'apartment' }],
     ['Actually a bus hit the mirror', { description: 'a bus hit the mirror' }],
@@ -128,6 +130,12 @@ describe('"go back"', () => {
       response: expect.stringContaining('What should I change'),
     });
     expect((await claim.say('$650')).response).toMatch(/\$650.*Is that correct/s);
+  });
+
+  test('followed by "nothing" reads the same claim back', async () => {
+    const claim = await startClaim();
+    const { response } = await claim.say(WHOLE_CLAIM, 'go back', 'nothing');
+    expect(response).toMatch(/changed nothing.*\$800/s);
   });
 
   test('walks to the first task, stays there and loses nothing', async () => {

@@ -16,13 +16,13 @@ Report only what "message" adds or changes; use null or [] for the rest. "earlie
   to the description or corrects it, give the whole new text. A greeting, a non-answer or a bare
   request such as "I want to file a car claim" is no description.
 - additional_info: any other new fact of use to an adjuster, such as a policy number or a witness.
-- amounts: each sum that is given as the cost. Never add, convert, average or guess, and keep a minus
-  sign. A year, mileage, policy number, date, deductible or withdrawn figure is not a cost. Where a
-  total is stated, give only that. currency is an ISO 4217 code, "USD" when none is named. is_range
-  is true for "500-800", "over 900" or "a few hundred".
-- intent: "yes" when the person accepts the claim as it was read back, with no change; "no" when they
-  do not accept it; "back" when they ask to go back a step; "restart" when they ask to cancel or
-  start over.
+- amounts: each sum that is given as the cost. Never add, convert, average or guess, and keep a
+  minus sign. A year, mileage, policy number, date, deductible or withdrawn figure is not a cost.
+  Where a total is stated, give only that. currency is an ISO 4217 code, "USD" when none is named.
+  is_range is true for "500-800", "over 900" or "a few hundred".
+- intent: "yes" when the person accepts the claim as it was read back, with no change; "no" when
+  they do not accept it; "back" when they ask to go back a step; "restart" when they ask to cancel
+  or start over.
 - disputed: a field of the claim that the person calls wrong without giving a new value.
 
 Answer with one JSON object that fits this schema, and nothing else:

@@ -1,7 +1,7 @@
 import type { Amount } from '../cost.js';
 import { findFigures, type Figure } from './figures.js';
 import { HEDGE, isGarbled, isOtherMoney, mayBePrice } from './non-costs.js';
-import { anyOf, normalise, pattern } from './words.js';
+import { anyOf, pattern } from './words.js';
 
 const COST_WORD = anyOf(`costs? costing estimated? estimates quoted? quotes price priced bill billed
   invoice total totals totall?ing amount paid pay spent charged? charging worth valued? repairs?
@@ -12,7 +12,8 @@ const COST_WORD_BEFORE = pattern`\b${COST_WORD}\b(?:[^\d.,;!?\s]{0,20} ){0,7}[~:
 const COST_WORD_AFTER = pattern`
   ^(?: or so| ?ish)? (?:(?:to|in|of|for) (?:the |get it )?)?(?:${COST_WORD}|fixed|repaired)\b`;
 const CLAUSE_START = pattern`
-  (?:^|[,.;!?\n] ?| - )(?:${anyOf("it's its it_is it_was i_think i'd_say")} )?(?:${HEDGE} |~){0,2}$`;
+  (?:^|[,.;!?\n] ?| - )(?:${anyOf("it's its it_is it_was i_think i'd_say")} )?
+  (?:${HEDGE} |~){0,2}$`;
 const CLAUSE_END = /^(?: ?ish| or so| i think| i guess)?(?:$|[,.;!?\n])/;
 
 const BOUND_BEFORE = pattern`
@@ -26,7 +27,6 @@ const PARTIAL_AFTER = /^ (each|apiece|more|extra|(per|a) (?!the|my)(day|night|ho
 const TOTAL_BEFORE = /\b(total\w*|altogether|all in|in all)\b[^\d,.;]{0,20}$/;
 const TOTAL_AFTER = /^ (in total|total|altogether|all in|in all)\b/;
 const VALUE_BEFORE = /\b(worth|valued at|bought( \w+){0,4} for)( \w+)? $/;
-const NO_COST = /^(it('s| is| was| costs?)? )?(nothing|free|nil|no cost)[.!]?$/;
 
 /** Below this, a number with no currency is far more often a count than a cost. */
 const SMALLEST_UNPROMPTED = 20;
@@ -36,9 +36,6 @@ const SMALLEST_UNPROMPTED = 20;
  * a clause to itself, unless the cost is what was asked for.
  */
 export function readAmounts(text: string, costWasAsked: boolean): Amount[] {
-  if (costWasAsked && NO_COST.test(normalise(text))) {
-    return [{ value: 0, inDollars: true, isRange: false }];
-  }
   const figures = findFigures(text).filter(
     (figure) => !isOtherMoney(figure) && (figure.currency || mayBePrice(figure)),
   );
@@ -49,7 +46,7 @@ export function readAmounts(text: string, costWasAsked: boolean): Amount[] {
 }
 
 function isPlainlyMoney(figure: Figure): boolean {
-  if (figure.currency) return true;
+  if (figure.currency || figure.isAbbreviated) return true;
   if (isSmall(figure)) return /\bcosts?( is| was)? $/.test(figure.before);
   return COST_WORD_BEFORE.test(figure.before) || COST_WORD_AFTER.test(figure.after);
 }

@@ -10,7 +10,7 @@ import {
   VAGUE_INCIDENT,
 } from './description-words.js';
 import { findMentions } from './mentions.js';
-import { BREAK, wordsOf } from './words.js';
+import { anyOf, BREAK, pattern, wordsOf } from './words.js';
 
 /** What a message tells, in the claimant's words, less its greetings, requests and prices. */
 export interface Account {
@@ -18,15 +18,16 @@ export interface Account {
   /**
    * - `incident`: it says what happened.
    * - `side_fact`: a policy number, a witness and the like.
-   * - `story`: it tells of something in the past, which the word lists cannot place.
+   * - `story`: something happened, but the word lists cannot say what.
    * - `statement`: it tells something else.
    */
   nature: 'incident' | 'side_fact' | 'story' | 'statement';
 }
 
 const AFTER_CLAUSE = /(?<=[,;.!?] |\n| [-–—] )|(?<= )(?=(?:and|but) (?:it|the|i)\b)/i;
-const LEAD_IN =
-  /^(?:(?:and|but|also|actually|no wait|oh|so|well|yes|i meant?)\b[ ,]{1,2}){0,4}(?:[\w ]{0,24}\b(?:description|what happened)(?: should (?:say|be|read)| is| was| to|:):? )?/i;
+const LEAD_IN = pattern`
+  ^(?:${anyOf('hi hello hey and but also actually no_wait oh so well yes yeah i_meant?')}[ ,]+){0,4}
+  (?:[\w ]{0,24}\b(?:description|what happened)(?: should (?:say|be|read)| is| was| to|:):? )?`;
 const QUESTION = /^(what|whats|how|why|who|can|could|do|does|is|are|will|should)\b/;
 
 /** Later clauses are kept unread, which bounds the work that one huge message can cause. */
@@ -43,7 +44,7 @@ export function readAccount(message: string): Account | undefined {
 
   if (COVER_QUESTION.test(whole)) return undefined;
   if (INCIDENT.test(whole)) return { text, nature: 'incident' };
-  if (VAGUE_INCIDENT.test(whole) && !REQUEST.test(whole)) return { text, nature: 'incident' };
+  if (VAGUE_INCIDENT.test(whole) && !REQUEST.test(whole)) return { text, nature: 'story' };
   if (SIDE_FACT.test(whole)) return { text, nature: 'side_fact' };
   if (NON_ANSWER.test(whole) || QUESTION.test(whole) || REQUEST.test(whole)) return undefined;
 
@@ -83,6 +84,6 @@ function isAside(clause: string): boolean {
 }
 
 function tidy(text: string): string {
-  const trimmed = text.trim().replace(LEAD_IN, '');
+  const trimmed = text.trim().replace(new RegExp(LEAD_IN, 'iu'), '');
   return trimmed.replace(/ ?[,;–—-]$/, '').trim();
 }

@@ -6,6 +6,8 @@ export interface Figure {
   value: number;
   currency: 'dollars' | 'foreign' | undefined;
   isRange: boolean;
+  /** Written like "3k". */
+  isAbbreviated: boolean;
   /** Four plain digits from 1900 to 2099. */
   mayBeYear: boolean;
   before: string;
@@ -82,6 +84,7 @@ function toSpan(match: RegExpExecArray): Span {
     value: sign * Number(size.toFixed(6)),
     currency,
     isRange: false,
+    isAbbreviated: parts.multiplier === 'k',
     mayBeYear: /^(19|20)\d\d$/.test(match[0]),
     start: match.index,
     end: match.index + match[0].length,

@@ -78,7 +78,7 @@ export function namedField(text: string): Field | undefined {
 
 const CORRECTION = pattern`
   ^(?:no|nope|wait|sorry|oops)\b(?! one| idea| injur)
-  |^(?:\S+ ){0,4}${anyOf('actually correction')}\b
+  |^(?:\S+ ){0,4}${anyOf('actually correction')}\b|\b(?:actually|instead)(?: \.)?$
   |\b${anyOf(`i_meant? my_mistake scratch_that should_(?:say|read|be) change_(?:it|that|the)
     (?:is|thats|its)_wrong (?:it|that)_(?:wasnt|was_not) description`)}\b`;
 

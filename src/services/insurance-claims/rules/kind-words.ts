@@ -36,7 +36,8 @@ const WORDS: Record<Cover, Record<Strength, string>> = {
       parked parking parking_garage car_park highway freeway motorway interstate intersection
       roundabout traffic red_light stop_sign stoplight pothole guardrail guard_rail curb kerb
       skidded swerved towed tow towing roadside mechanic body_shop dealership deer whiplash vin
-      backed_into reversed_into i_hit_a i_hit_an i_hit_another ditch got_a_flat passenger`,
+      backed_into reversed_into i_hit_a i_hit_an i_hit_another ditch got_a_flat passenger
+      into_me`,
     trace: `accident road lane dent dented trunk hit_me ran_into`,
     name: `motor automotive comprehensive`,
   },
@@ -50,7 +51,8 @@ const WORDS: Record<Cover, Record<Strength, string>> = {
       porch patio deck garage shed barn fence chimney fireplace gutter siding shingle foundation
       skylight front_door pipe plumbing toilet sink bathtub tub shower faucet sewer septic sump
       boiler furnace heater hvac dishwasher washing_machine washer dryer fridge refrigerator freezer
-      oven stove cabinet countertop mailbox solar_panel building yard backyard garden pool`,
+      oven stove cabinet countertop mailbox solar_panel building yard backyard garden pool
+      conservatory air_conditioner ac_unit`,
     event: `burglary burglarized burglarised burgled burglar house_fire home_invasion`,
     hint: `flood flooded flooding water_damage leak leaked leaking leaky mold mould termite sewage
       landlord tenant roommate upstairs downstairs plumber roofer furniture sofa couch mattress rug
@@ -84,7 +86,7 @@ const IDIOMS = wordList(`
   drove_home driving_home heading_home walking_home arrived_home returned_home not_home wasnt_home
   home_depot nursing_home funeral_home auto_pay auto_approve auto_approved range_hood stove_hood
   fire_truck fire_engine pet_peeve computer_crashed laptop_crashed app_crashed website_crashed
-  sick_of scared_to_death
+  sick_of scared_to_death car_key house_key
 `);
 
 export interface Term {

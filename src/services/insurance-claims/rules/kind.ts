@@ -1,4 +1,5 @@
 import type { Reading } from '../claim-reader.js';
+import { FILLER } from './description-words.js';
 import type { Cover } from './kind-words.js';
 import { ENOUGH, isNegated, NAMED, weigh } from './mention-weight.js';
 import { findMentions, type Mention } from './mentions.js';
@@ -43,10 +44,7 @@ export function readKind(text: string): KindReading {
 /** Weighs each mention, allowing for its neighbour. */
 function weighTogether(mentions: Mention[], words: string[]): number[] {
   const weights = mentions.map(weigh);
-  const [only] = mentions;
-  // A one-word answer such as "life" or "flat" can only be naming the cover.
-  const isOneWord = words.filter((word) => word !== BREAK).length === 1;
-  if (only && isOneWord && (only.strength === 'name' || words.includes('flat'))) return [NAMED];
+  if (isBareName(mentions, words)) return [NAMED];
 
   mentions.forEach((left, index) => {
     const right = mentions[index + 1];
@@ -62,6 +60,16 @@ function weighTogether(mentions: Mention[], words: string[]): number[] {
     }
   });
   return weights;
+}
+
+/** In an answer as short as "life" or "it's a flat", the word can only be naming the cover. */
+function isBareName([only, ...others]: Mention[], words: string[]): boolean {
+  if (!only || others.length > 0 || isNegated(only)) return false;
+  if (only.strength !== 'name' && words[only.start] !== 'flat') return false;
+  const rest = words.toSpliced(only.start, only.end - only.start).filter((word) => word !== BREAK);
+  return (
+    rest.length < 5 && rest.every((word) => FILLER.has(word) && !/^(my|ha[sd]|have)$/.test(word))
+  );
 }
 
 /** The strongest mention counts in full. The others add little, so that length wins nothing. */

@@ -1,4 +1,5 @@
 import type { Figure } from './figures.js';
+import { TERMS } from './kind-words.js';
 import { anyOf, pattern } from './words.js';
 
 export const HEDGE = anyOf(`about around roughly approximately approx approx\\. maybe probably like
@@ -13,7 +14,8 @@ const OTHER_MONEY_BEFORE = pattern`
 const OTHER_MONEY_AFTER = pattern`
   ^ (?:(?:is|as|for|in|of) )?(?:(?:my|the|a) )?(?:\w+ly )?(?:collision |insurance )?${OTHER_MONEY}\b
   (?!(?: ${LINK}){0,3}:? \$?\d)
-  |^ ?(?:a |per |/)(?:month|mo|year|yr)\b|^ (?:car|truck|house|home|policy)\b(?! repair| damage)`;
+  |^ ?(?:a |per |/)(?:month|mo|year|yr)\b|^ policy\b`;
+const NEXT_NOUN = /^ (?:for (?:my|the|our) )?(\w+)\b(?! repair| damage| claim| accident| to be)/;
 const WEIGHT = /\bweigh\w* (\w+ )?$|\ba $/;
 
 const WITHDRAWN_BEFORE = pattern`
@@ -24,7 +26,9 @@ const WITHDRAWN_AFTER = /^ (is|was)(n'?t| not| wrong| incorrect| a typo| a mista
 const FOLLOWED_BY_CORRECTION = /\b(but|meant|actually|should)\b.*\d|^[,. ]+(i mean|sorry|no wait)/;
 
 /** Money that is not the cost: a deductible, the rent, or a figure that is being taken back. */
-export function isOtherMoney({ before, after, currency }: Figure): boolean {
+export function isOtherMoney(figure: Figure): boolean {
+  const { before, after, currency } = figure;
+  if (isPurchasePrice(figure)) return true;
   if (OTHER_MONEY_BEFORE.test(before) || OTHER_MONEY_AFTER.test(after)) return true;
   if (currency === 'foreign' && WEIGHT.test(before) && /^ \w|weigh/.test(after + before)) {
     return true;
@@ -33,10 +37,16 @@ export function isOtherMoney({ before, after, currency }: Figure): boolean {
   return SAID_EARLIER.test(before) && FOLLOWED_BY_CORRECTION.test(after);
 }
 
+/** "My $30,000 Audi", or "I paid $20,000 for my car". */
+function isPurchasePrice({ before, after }: Figure): boolean {
+  const noun = NEXT_NOUN.exec(after)?.[1] ?? '';
+  return TERMS.get(noun)?.strength === 'thing' && /\b(my|our|paid) $/.test(before);
+}
+
 const LABEL_BEFORE = pattern`
   \b${anyOf(`policy number num no\\. id ref reference code zip phone mobile cell vin plate mileage
     odometer year model age speed going doing driving address apt unit report case date time built
-    made`)}(?:'s)?(?: ${LINK}){0,3}[ :#=-]{0,3}$`;
+    made happened occurred`)}(?:'s)?(?: ${LINK}){0,3}[ :#=-]{0,3}$`;
 const MONTH = anyOf(`jan(?:uary)? feb(?:ruary)? mar(?:ch)? apr(?:il)? may june? july? aug(?:ust)?
   sept?(?:ember)? oct(?:ober)? nov(?:ember)? dec(?:ember)?`);
 const DATE_BEFORE = pattern`\b${MONTH}\.?(?: \d{1,2}(?:st|nd|rd|th)?)?(?:,| of)? $`;

@@ -1,5 +1,5 @@
 import { joinSentences } from '../claim.js';
-import type { ClaimReader, Field, MessageToRead, Reading } from '../claim-reader.js';
+import type { ClaimReader, MessageToRead, Reading } from '../claim-reader.js';
 import { readAmounts } from './amounts.js';
 import { readAccount, tellsSomething } from './description.js';
 import { isCorrection, namedField, readIntent } from './intent.js';
@@ -15,16 +15,15 @@ export const ruleReader: ClaimReader = async (message) => {
   const isReviewing = asked === 'confirmation' || asked === 'change';
   const found = readKind(text);
   const kind = kindToApply(found, message, corrects);
-  const needsCost = asked === 'description' && claim.estimated_cost === undefined;
-  const costIsExpected = asked === 'cost' || ((isReviewing || needsCost) && !tellsSomething(text));
-  const amounts = readAmounts(text, costIsExpected);
+  const isRevising = asked === 'change' || (isReviewing && (corrects || intent === 'no'));
+  const mayBeBareCost = isReviewing || claim.estimated_cost === undefined;
+  const isOnlyFigures = mayBeBareCost && asked !== 'story' && !tellsSomething(text);
+  const amounts = readAmounts(text, asked === 'cost' || isRevising || isOnlyFigures);
 
-  let disputed: Field | undefined;
-  if (asked === 'change' || (isReviewing && (corrects || intent === 'no'))) {
-    disputed = namedField(text);
-  }
+  let disputed = isRevising ? namedField(text) : undefined;
   const deniesKind = found.ruledOut.some((cover) => cover === claim.insurance_type);
   if (deniesKind && !kind && !tellsSomething(text)) disputed = 'kind';
+  if (kind === 'other' && (corrects || deniesKind)) disputed = 'kind';
 
   const reading = { kind, amounts, intent, disputed };
   return { ...reading, ...placeAccount(message, reading, corrects) };
@@ -40,6 +39,7 @@ function kindToApply(
   corrects: boolean,
 ): Reading['kind'] {
   if (asked === 'kind' && !kind && /^(its |it's |for )?both\b/i.test(text)) return 'both';
+  if (asked === 'kind' && !kind && /^(neither|other|something else)\b/i.test(text)) return 'other';
   if (!claim.insurance_type || asked === 'kind' || asked === 'story') return kind;
   if (evidence === 'name' || ruledOut.includes(claim.insurance_type)) return kind;
   return evidence === 'thing' && (corrects || !tellsSomething(text)) ? kind : undefined;
@@ -58,7 +58,9 @@ function placeAccount(
   const isIncident = account.nature === 'incident';
   if (asked === 'description' || disputed === 'description') return { description: account.text };
   if (!claim.description || asked === 'story') {
-    return isIncident || (account.nature === 'story' && kind) ? { description: account.text } : {};
+    // "I had an accident", with no word of what it was to, is too little to stand as the account.
+    const isStory = account.nature === 'story' && (kind || account.text.split(' ').length > 6);
+    return isIncident || isStory ? { description: account.text } : {};
   }
 
   // "Fixing the dent is $900" is about the cost, whatever else it mentions.
