@@ -46,7 +46,8 @@ const NEARBY = pattern`
   (?:\b${anyOf(`outside outside_of near behind beside next_to front_of across_from close_to
     away_from way_to leaving towards past under falling_off fell_off`)}(?: ${ARTICLE}${ADJECTIVES})?
   |\b${anyOf('at from driving riding')}|\bby (?:my|our|the))$`;
-const WITHIN = pattern`\b${anyOf('in inside at from out_of')} ${ARTICLE}${ADJECTIVES}(?: of ${ARTICLE})?$`;
+const WITHIN = pattern`
+  \b${anyOf('in inside at from out_of')} ${ARTICLE}${ADJECTIVES}(?: of ${ARTICLE})?$`;
 
 const CAUSE_BEFORE = pattern`\bby ${ARTICLE}${ADJECTIVES}$`;
 const STRIKES_AFTER = pattern`
