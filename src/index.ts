@@ -48,3 +48,8 @@ export type { Idempotency } from './runner/idempotency.js';
 export type { Logger } from './runner/logger.js';
 export type { FlowRunnerOptions } from './runner/runner-options.js';
 export type { TurnEvent } from './runner/turn-event.js';
+
+export type { Authenticate, Caller } from './http/caller.js';
+export type { Limits } from './http/limits.js';
+export { localMode } from './http/local-mode.js';
+export { createRouter, type RouterOptions } from './http/router.js';

@@ -1,0 +1,47 @@
+import type { Request } from 'express';
+import { isName, NAME_RULE } from '../graph/names.js';
+import { Problem } from './problem.js';
+
+/** Who sent a request. */
+export interface Caller {
+  /** Owns the sessions that this caller starts, and is recorded on their decisions. */
+  subject: string;
+  roles: readonly string[];
+}
+
+/** Names a request's caller. `undefined` gives 401; a throw gives 500 and reveals nothing. */
+export type Authenticate = (req: Request) => Caller | undefined | Promise<Caller | undefined>;
+
+/** Local mode's caller is known by identity, so no subject, role or copy can pass for it. */
+export const LOCAL_CALLER: Caller = Object.freeze({ subject: 'local', roles: Object.freeze([]) });
+
+export async function identify(req: Request, authenticate: Authenticate): Promise<Caller> {
+  let caller;
+  try {
+    caller = await authenticate(req);
+  } catch (thrown) {
+    if (thrown instanceof Problem) throw thrown;
+    throw hookFailed(`threw ${withoutMessage(thrown)}`);
+  }
+  if (!caller) {
+    throw new Problem('unauthenticated', 'Send valid credentials in the Authorization header.');
+  }
+  // A missing subject would switch off the check of ownership, and "devops" includes "ops".
+  if (!isName(caller.subject)) throw hookFailed(`must return a subject of ${NAME_RULE}.`);
+  if (!Array.isArray(caller.roles)) throw hookFailed('must return roles as an array.');
+  return caller;
+}
+
+function hookFailed(fault: string): Problem {
+  return new Problem('authentication_failed', 'The server could not check the credentials.', {
+    reason: `The authenticate hook ${fault}`,
+  });
+}
+
+/** A hook's message may quote the credentials, so the log gets the error's kind and place alone. */
+function withoutMessage(thrown: unknown): string {
+  const { name, message, stack } = Object(thrown) as Partial<Error>;
+  if (typeof stack !== 'string') return 'a value that is not an Error.';
+  const lines = stack.replace(String(message), '').split('\n');
+  return [name, ...lines.filter((line) => line.startsWith('    at '))].join('\n');
+}

@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import type { Request, Response } from 'express';
+import type { Logger } from '../runner/logger.js';
+import { toProblem } from './problem.js';
+
+const SANE_REQUEST_ID = /^[\w.:=+/@-]{1,128}$/;
+
+export interface LogOptions {
+  /** Gets one line for each request. Default: log nothing. */
+  logger?: Logger;
+  /** Adds each turn's `content` and `response` to its line. Default false. */
+  logMessages?: boolean;
+}
+
+/** What a handler adds to its request's line in the log. */
+export interface LogNotes {
+  sessionId?: string;
+  content?: string;
+  response?: string;
+}
+
+export interface Answer<Body = unknown> {
+  /** Default 200. */
+  status?: number;
+  headers?: Record<string, string>;
+  /** A string is sent as plain text, and anything else as JSON. */
+  body: Body;
+}
+
+/** One request, from its id to its reply and its line in the log. */
+export class Exchange {
+  readonly notes: LogNotes = {};
+  private readonly startedAt = performance.now();
+  private readonly id: string;
+
+  constructor(
+    private readonly req: Request,
+    private readonly res: Response,
+    private readonly options: LogOptions,
+    /** The route's pattern. The path itself could hold anything, so it is never logged. */
+    private readonly route: string | null = null,
+  ) {
+    const given = req.headers['x-request-id'];
+    this.id = typeof given === 'string' && SANE_REQUEST_ID.test(given) ? given : randomUUID();
+  }
+
+  answer(answer: Answer): void {
+    this.write(answer, typeof answer.body === 'string' ? 'text/plain' : 'application/json');
+    this.log(answer.status ?? 200);
+  }
+
+  fail(thrown: unknown): void {
+    const problem = toProblem(thrown);
+    this.notes.sessionId ??= problem.options.sessionId;
+    this.write(problem, 'application/problem+json');
+    this.log(problem.status, problem.code, problem.options.reason);
+  }
+
+  /** Not `res.json`, which would hash each body for an ETag under the host app's settings. */
+  private write({ status = 200, headers, body }: Answer, type: string): void {
+    // The host app may have answered already, on a timeout of its own.
+    if (this.res.headersSent) return;
+    const text = typeof body === 'string' ? body : JSON.stringify(body);
+    this.res.writeHead(status, {
+      'Content-Type': `${type}; charset=utf-8`,
+      'Content-Length': Buffer.byteLength(text),
+      'Cache-Control': 'no-store',
+      'X-Request-Id': this.id,
+      ...headers,
+    });
+    this.res.end(text);
+  }
+
+  private log(status: number, code?: string, reason?: string): void {
+    const { logger, logMessages } = this.options;
+    if (!logger) return;
+    const { sessionId, content, response } = this.notes;
+    const fields = {
+      request_id: this.id,
+      method: this.req.method,
+      route: this.route,
+      status,
+      duration_ms: Math.round((performance.now() - this.startedAt) * 10) / 10,
+      session_id: sessionId,
+      ...(code && { code, reason }),
+      ...(logMessages && { content, response }),
+    };
+    logger[status >= 500 ? 'error' : 'info'](fields, 'Request');
+  }
+}

@@ -1,0 +1,159 @@
+import { STATUS_CODES } from 'node:http';
+import { z } from 'zod';
+import type { TaskFailure } from '../graph/context.js';
+import {
+  isTurnflowError,
+  messageOf,
+  type ErrorCode,
+  type TurnflowError,
+} from '../graph/turnflow-error.js';
+import type { TurnResult } from '../storage/records.js';
+
+/** The status of every refusal, whether the runner's or this layer's own. */
+const STATUS = {
+  invalid_request: 400,
+  invalid_json: 400,
+  invalid_encoding: 400,
+  json_too_deep: 400,
+  page_too_large: 400,
+  invalid_argument: 400,
+  invalid_id: 400,
+  invalid_value: 400,
+  invalid_payload: 400,
+  invalid_cursor: 400,
+  unknown_workflow: 400,
+  unauthenticated: 401,
+  forbidden: 403,
+  local_only: 403,
+  route_not_found: 404,
+  session_not_found: 404,
+  approval_not_found: 404,
+  method_not_allowed: 405,
+  session_exists: 409,
+  session_finished: 409,
+  session_busy: 409,
+  session_stale: 409,
+  session_not_failed: 409,
+  session_incompatible: 409,
+  approval_closed: 409,
+  body_too_large: 413,
+  message_too_long: 413,
+  unsupported_body: 415,
+  idempotency_key_reused: 422,
+  authentication_failed: 500,
+  internal_error: 500,
+  storage_unavailable: 503,
+  runner_closed: 503,
+} as const;
+
+const FAILED_TURN_STATUS: Partial<Record<ErrorCode, number>> = {
+  model_failed: 502,
+  task_timeout: 504,
+};
+
+/** Failures whose message Turnflow wrote. Any other was thrown by a task and may hold a secret. */
+const OWN_MESSAGES: ErrorCode[] = ['step_limit', 'state_too_large', 'task_timeout', 'turn_crashed'];
+
+type RefusalCode = keyof typeof STATUS;
+
+/** An error reply, as RFC 9457 lays it out. */
+export const problemSchema = z.object({
+  type: z.literal('about:blank'),
+  title: z.string(),
+  status: z.int(),
+  code: z.string(),
+  detail: z.string(),
+  session_id: z.string().optional(),
+  task_id: z.string().optional(),
+  response: z.string().optional(),
+});
+
+interface ProblemOptions {
+  sessionId?: string;
+  /** For the log, never for the caller. */
+  reason?: string;
+  headers?: Record<string, string>;
+  /** Marks a turn that ran and failed, as against a request that was refused. */
+  turn?: { taskId: string; response: string };
+}
+
+/** An error whose message is fit for the caller. */
+export class Problem extends Error {
+  constructor(
+    readonly code: RefusalCode | ErrorCode,
+    detail: string,
+    readonly options: ProblemOptions = {},
+  ) {
+    super(detail);
+  }
+
+  get status(): number {
+    if (this.options.turn) return FAILED_TURN_STATUS[this.code as ErrorCode] ?? 500;
+    return isRefusal(this.code) ? STATUS[this.code] : 500;
+  }
+
+  get headers(): Record<string, string> {
+    const { status, code } = this;
+    const headers = { ...this.options.headers };
+    if (status === 401) headers['WWW-Authenticate'] = 'Bearer';
+    if (status === 503 || (status === 409 && code === 'session_busy')) headers['Retry-After'] = '1';
+    return headers;
+  }
+
+  get body(): z.infer<typeof problemSchema> {
+    const { sessionId, turn } = this.options;
+    return {
+      type: 'about:blank',
+      title: STATUS_CODES[this.status] ?? 'Error',
+      status: this.status,
+      code: this.code,
+      detail: this.message,
+      session_id: sessionId,
+      task_id: turn?.taskId,
+      response: turn?.response,
+    };
+  }
+}
+
+/** What the caller is told about anything that was thrown. */
+export function toProblem(thrown: unknown): Problem {
+  if (thrown instanceof Problem) return thrown;
+  if (isTurnflowError(thrown) && isRefusal(thrown.code)) {
+    const detail = safeDetail(thrown);
+    const reason = detail === thrown.message ? undefined : thrown.message;
+    return new Problem(thrown.code, detail, { sessionId: thrown.sessionId, reason });
+  }
+  // Not the whole error: those of Postgres carry the refused row, with the user's text in it.
+  const reason = (thrown as Error | undefined)?.stack ?? messageOf(thrown);
+  const detail = "The server failed. Its log has the cause, under this reply's X-Request-Id.";
+  return new Problem('internal_error', detail, { reason });
+}
+
+export function failedTurn({ sessionId, response }: TurnResult, failure: TaskFailure): Problem {
+  return new Problem(failure.code, describeFailure(failure), {
+    sessionId,
+    reason: failure.message,
+    turn: { taskId: failure.taskId, response },
+  });
+}
+
+/** A failure in words that any reader of the session may see. */
+export function describeFailure({ code, message, taskId }: TaskFailure): string {
+  if (OWN_MESSAGES.includes(code)) return message;
+  return `Task "${taskId}" failed (${code}). The session's next turn tries it again.`;
+}
+
+function safeDetail({ code, message, cause, sessionId }: TurnflowError): string {
+  // The driver's words name hosts and users.
+  if (code === 'storage_unavailable') {
+    const outlook = sessionId ? 'The turn is stored and will be finished.' : 'Try again.';
+    return `The database cannot be reached. ${outlook}`;
+  }
+  // The message ends with what a migration threw, or with a complaint about the state.
+  if (code === 'session_incompatible') return message.replace(` ${messageOf(cause)}`, '');
+  return message;
+}
+
+function isRefusal(code: string): code is RefusalCode {
+  return Object.hasOwn(STATUS, code);
+}

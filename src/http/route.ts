@@ -1,0 +1,59 @@
+import type { Request } from 'express';
+import type { z } from 'zod';
+import type { FlowRunner } from '../runner/flow-runner.js';
+import type { Access, Action } from './access.js';
+import type { Answer, LogNotes } from './exchange.js';
+import type { Limits } from './limits.js';
+
+/** What every handler works with. */
+export interface Call {
+  req: Request;
+  runner: FlowRunner;
+  limits: Limits;
+  notes: LogNotes;
+}
+
+/** A call to a route that needs a caller. */
+export interface AuthenticatedCall extends Call {
+  access: Access;
+}
+
+type Who = 'anyone' | Action;
+
+/** All that is known about a route: it is served, checked and described from this alone. */
+export interface Route<
+  W extends Who = Who,
+  Params extends z.ZodObject = z.ZodObject,
+  Query extends z.ZodObject = z.ZodObject,
+  Body extends z.ZodObject = z.ZodObject,
+  Reply extends z.ZodType = z.ZodType,
+> {
+  method: 'get' | 'post' | 'delete';
+  path: string;
+  summary: string;
+  /** `anyone` needs no credentials. An action names the rule that the handler's `access` applies. */
+  who: W;
+  params?: Params;
+  query?: Query;
+  body?: Body;
+  /** By status. Any other status comes with a problem. */
+  replies: { 200: Reply; 202?: Reply };
+  handle(
+    call: (W extends 'anyone' ? Call : AuthenticatedCall) & {
+      params: z.output<Params>;
+      query: z.output<Query>;
+      body: z.output<Body>;
+    },
+  ): Promise<Answer<z.output<Reply>>>;
+}
+
+/** Types a handler by its route's schemas, and gives routes one type so that they can be listed. */
+export function defineRoute<
+  W extends Who,
+  Params extends z.ZodObject,
+  Query extends z.ZodObject,
+  Body extends z.ZodObject,
+  Reply extends z.ZodType,
+>(route: Route<W, Params, Query, Body, Reply>): Route {
+  return route as unknown as Route;
+}

@@ -1,0 +1,19 @@
+import type { Route } from '../route.js';
+import { decideApproval, listApprovals } from './approvals.js';
+import { execute } from './execute.js';
+import { health, ready } from './health.js';
+import { cancelSession, getSession, listMessages, listSessions, listSteps } from './sessions.js';
+
+/** Express tries them in order, so the busiest comes first. */
+export const ROUTES: readonly Route[] = [
+  execute,
+  getSession,
+  listMessages,
+  listSteps,
+  cancelSession,
+  listSessions,
+  listApprovals,
+  decideApproval,
+  health,
+  ready,
+];

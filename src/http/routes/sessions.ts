@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import type { Session } from '../../storage/session.js';
+import { pageSize } from '../limits.js';
+import { pageOf, pageQuery, readBySeq, showPage } from '../paging.js';
+import { defineRoute, type AuthenticatedCall } from '../route.js';
+import { messageSchema, showMessage, showStep, stepSchema } from '../views/history.js';
+import {
+  sessionSchema,
+  sessionSummarySchema,
+  showSession,
+  showSessionSummary,
+  statusSchema,
+  waitingForSchema,
+} from '../views/session.js';
+import { showTurn, turnSchema } from '../views/turn.js';
+
+const NEWEST_MESSAGES = 100;
+const NO_LIMIT = 2 ** 31;
+
+const params = z.object({ id: z.string() });
+
+export const getSession = defineRoute({
+  method: 'get',
+  path: '/session/:id',
+  summary: 'Read a session, with its state and its newest messages',
+  who: 'read',
+  params,
+  replies: { 200: sessionSchema },
+  async handle(call) {
+    const { storage } = call.runner;
+    const session = await sessionOf(call);
+    const after = Math.max(session.messageCount - NEWEST_MESSAGES, 0);
+    const [messages, { items: approvals }] = await Promise.all([
+      storage.listMessages(session.id, { after, limit: session.messageCount - after }),
+      storage.listApprovals({ sessionId: session.id, status: 'pending', limit: NO_LIMIT }),
+    ]);
+    return { body: showSession(session, { messages, approvals }, call.access) };
+  },
+});
+
+export const listMessages = defineRoute({
+  method: 'get',
+  path: '/session/:id/messages',
+  summary: "List a session's messages, oldest first",
+  who: 'read',
+  params,
+  query: pageQuery,
+  replies: { 200: pageOf(messageSchema) },
+  async handle(call) {
+    const { runner, limits, query } = call;
+    const session = await sessionOf(call);
+    const page = await readBySeq(pageSize(query.limit, limits), query.cursor, (range) =>
+      runner.storage.listMessages(session.id, range),
+    );
+    return { body: showPage(page, (message) => showMessage(message, session)) };
+  },
+});
+
+export const listSteps = defineRoute({
+  method: 'get',
+  path: '/session/:id/steps',
+  summary: "List a session's steps, oldest first",
+  who: 'read',
+  params,
+  query: pageQuery,
+  replies: { 200: pageOf(stepSchema) },
+  async handle(call) {
+    const { runner, access, limits, query } = call;
+    const session = await sessionOf(call);
+    const page = await readBySeq(pageSize(query.limit, limits), query.cursor, (range) =>
+      runner.storage.listSteps(session.id, range),
+    );
+    return { body: showPage(page, (step) => showStep(step, session, access)) };
+  },
+});
+
+export const cancelSession = defineRoute({
+  method: 'post',
+  path: '/session/:id/cancel',
+  summary: 'End a session for good',
+  who: 'cancel',
+  params,
+  body: z.strictObject({}),
+  replies: { 200: turnSchema },
+  async handle(call) {
+    const session = await sessionOf(call);
+    return { body: showTurn(await call.runner.cancel(session.id)) };
+  },
+});
+
+export const listSessions = defineRoute({
+  method: 'get',
+  path: '/sessions',
+  summary: 'List the sessions that the caller may read, newest first',
+  who: 'read',
+  query: pageQuery.extend({
+    workflow: z.string().min(1).optional(),
+    status: statusSchema.optional(),
+    waiting_for: waitingForSchema.optional(),
+    task_id: z.string().min(1).optional(),
+    owner: z.string().min(1).optional(),
+  }),
+  replies: { 200: pageOf(sessionSummarySchema) },
+  async handle({ runner, access, limits, query }) {
+    const narrowed = access.narrowSessions({
+      graphId: query.workflow,
+      status: query.status,
+      waitingFor: query.waiting_for,
+      taskId: query.task_id,
+      owner: query.owner,
+      limit: pageSize(query.limit, limits),
+      cursor: query.cursor,
+    });
+    return { body: showPage(await runner.storage.list(narrowed), showSessionSummary) };
+  },
+});
+
+async function sessionOf(call: AuthenticatedCall & { params: { id: string } }): Promise<Session> {
+  const session = await call.access.session(call.params.id);
+  call.notes.sessionId = session.id;
+  return session;
+}

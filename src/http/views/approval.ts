@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import type { PendingApproval } from '../../graph/standing.js';
+import { APPROVAL_STATUSES, type Approval } from '../../storage/records.js';
+import type { Access } from '../access.js';
+
+export const pendingApprovalSchema = z.object({
+  id: z.string(),
+  role: z.string(),
+  summary: z.string(),
+  expires_at: z.iso.datetime().nullable(),
+});
+
+export const approvalSchema = pendingApprovalSchema.extend({
+  session_id: z.string(),
+  graph_id: z.string(),
+  owner: z.string().nullable(),
+  task_id: z.string(),
+  status: z.enum(APPROVAL_STATUSES),
+  details: z.unknown().optional(),
+  comment: z.string().nullable().optional(),
+  decided_by: z.string().nullable(),
+  created_at: z.iso.datetime(),
+  decided_at: z.iso.datetime().nullable(),
+});
+
+export function showPendingApproval(
+  approval: PendingApproval,
+): z.infer<typeof pendingApprovalSchema> {
+  const { id, role, summary, expiresAt } = approval;
+  return { id, role, summary, expires_at: expiresAt ?? null };
+}
+
+export function showApproval(approval: Approval, access: Access): z.infer<typeof approvalSchema> {
+  const { details = null, comment = null } = approval;
+  return {
+    ...showPendingApproval(approval),
+    session_id: approval.sessionId,
+    graph_id: approval.graphId,
+    owner: approval.owner ?? null,
+    task_id: approval.taskId,
+    status: approval.status,
+    ...(access.seesHidden(approval) && { details, comment }),
+    decided_by: approval.decidedBy ?? null,
+    created_at: approval.createdAt,
+    decided_at: approval.decidedAt ?? null,
+  };
+}

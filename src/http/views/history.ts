@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import type { Step, StoredMessage } from '../../storage/records.js';
+import type { SessionSummary } from '../../storage/session.js';
+import type { Access } from '../access.js';
+import { showState, stateSchema } from './session.js';
+
+const toolCall = z.object({ id: z.string(), name: z.string(), arguments: z.string() });
+
+export const messageSchema = z.object({
+  session_id: z.string(),
+  seq: z.int(),
+  role: z.enum(['user', 'assistant', 'system', 'tool']),
+  content: z.string(),
+  is_response: z.boolean(),
+  extra: z
+    .object({
+      payload: z.unknown().optional(),
+      tool_calls: z.array(toolCall).optional(),
+      tool_call_id: z.string().optional(),
+    })
+    .nullable(),
+  created_at: z.iso.datetime(),
+});
+
+export const stepSchema = z.object({
+  session_id: z.string(),
+  seq: z.int(),
+  turn: z.int(),
+  task_id: z.string(),
+  path: z.string().nullable(),
+  action: z.string(),
+  changes: stateSchema,
+  removed: z.array(z.string()),
+  error: z.string().nullable().optional(),
+  notes: stateSchema.nullable().optional(),
+  attempts: z.int(),
+  started_at: z.iso.datetime(),
+  duration_ms: z.number(),
+});
+
+export function showMessage(
+  message: StoredMessage,
+  session: SessionSummary,
+): z.infer<typeof messageSchema> {
+  const { payload, toolCalls, toolCallId } = message;
+  const extra = { payload, tool_calls: toolCalls, tool_call_id: toolCallId };
+  return {
+    session_id: session.id,
+    seq: message.seq,
+    role: message.role,
+    content: message.content,
+    is_response: message.isResponse,
+    extra: Object.values(extra).some((value) => value !== undefined) ? extra : null,
+    created_at: message.createdAt,
+  };
+}
+
+export function showStep(
+  step: Step,
+  session: SessionSummary,
+  access: Access,
+): z.infer<typeof stepSchema> {
+  const seesKey = access.seesKey(session);
+  const { error = null, notes = null } = step;
+  return {
+    session_id: session.id,
+    seq: step.seq,
+    turn: step.turn,
+    task_id: step.taskId,
+    path: step.path ?? null,
+    action: step.action,
+    changes: showState(step.changes, seesKey),
+    removed: step.removed.filter(seesKey),
+    ...(access.isOperator && { error, notes }),
+    attempts: step.attempts,
+    started_at: step.startedAt,
+    duration_ms: step.durationMs,
+  };
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import type { JsonObject } from '../../graph/json.js';
+import { SESSION_STATUSES, type PendingApproval } from '../../graph/standing.js';
+import type { StoredMessage } from '../../storage/records.js';
+import type { Session, SessionSummary } from '../../storage/session.js';
+import type { Access } from '../access.js';
+import { describeFailure } from '../problem.js';
+import { pendingApprovalSchema, showPendingApproval } from './approval.js';
+
+export const statusSchema = z.enum(SESSION_STATUSES);
+export const waitingForSchema = z.enum(['user', 'approval', 'signal', 'timer']);
+export const stateSchema = z.record(z.string(), z.unknown());
+
+export const sessionSummarySchema = z.object({
+  id: z.string(),
+  graph_id: z.string(),
+  graph_version: z.int(),
+  current_task_id: z.string(),
+  status: statusSchema,
+  status_message: z.string().nullable(),
+  waiting_for: waitingForSchema.nullable(),
+  error: z.object({ code: z.string(), task_id: z.string(), detail: z.string() }).nullable(),
+  owner: z.string().nullable(),
+  created_at: z.iso.datetime(),
+  updated_at: z.iso.datetime(),
+});
+
+const chatMessage = z.object({
+  role: z.string(),
+  content: z.string(),
+  timestamp: z.iso.datetime(),
+});
+
+export const sessionSchema = sessionSummarySchema.extend({
+  approvals: z.array(pendingApprovalSchema),
+  context: z.object({
+    data: stateSchema,
+    chat_history: z.object({ messages: z.array(chatMessage) }),
+  }),
+});
+
+export function showSessionSummary(session: SessionSummary): z.infer<typeof sessionSummarySchema> {
+  const { error } = session;
+  return {
+    id: session.id,
+    graph_id: session.graphId,
+    graph_version: session.graphVersion,
+    current_task_id: session.currentTaskId,
+    status: session.status,
+    status_message: session.statusMessage ?? null,
+    waiting_for: session.waitingFor ?? null,
+    error: error
+      ? { code: error.code, task_id: error.taskId, detail: describeFailure(error) }
+      : null,
+    owner: session.owner ?? null,
+    created_at: session.createdAt,
+    updated_at: session.updatedAt,
+  };
+}
+
+export function showSession(
+  session: Session,
+  rows: { messages: StoredMessage[]; approvals: PendingApproval[] },
+  access: Access,
+): z.infer<typeof sessionSchema> {
+  const messages = rows.messages.map(({ role, content, createdAt }) => ({
+    role,
+    content,
+    timestamp: createdAt,
+  }));
+  return {
+    ...showSessionSummary(session),
+    approvals: rows.approvals.map(showPendingApproval),
+    context: {
+      data: showState(session.state, access.seesKey(session)),
+      chat_history: { messages },
+    },
+  };
+}
+
+export function showState(state: JsonObject, seesKey: (key: string) => boolean): JsonObject {
+  return Object.fromEntries(Object.entries(state).filter(([key]) => seesKey(key)));
+}

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import type { TurnResult } from '../../storage/records.js';
+import { pendingApprovalSchema, showPendingApproval } from './approval.js';
+import { statusSchema, waitingForSchema } from './session.js';
+
+export const turnSchema = z.object({
+  session_id: z.string(),
+  response: z.string(),
+  status: statusSchema,
+  next_task_id: z.string().optional(),
+  status_message: z.string().optional(),
+  waiting_for: waitingForSchema.optional(),
+  approvals: z.array(pendingApprovalSchema),
+});
+
+export type TurnReply = z.infer<typeof turnSchema>;
+
+export function showTurn(result: TurnResult): TurnReply {
+  return {
+    session_id: result.sessionId,
+    response: result.response,
+    status: result.status,
+    next_task_id: result.nextTaskId,
+    status_message: result.statusMessage,
+    waiting_for: result.waitingFor,
+    approvals: result.approvals.map(showPendingApproval),
+  };
+}
