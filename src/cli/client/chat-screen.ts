@@ -1,0 +1,101 @@
+import { clearScreenDown, createInterface, cursorTo, moveCursor } from 'node:readline';
+import { styleText } from 'node:util';
+import { plainLine, plainText } from '../plain-text.js';
+import type { Standing } from './replies.js';
+
+/** The chat's input and output. Messages go to standard output, and notes to standard error. */
+export class ChatScreen {
+  readonly isInteractive = process.stdin.isTTY === true && process.stdout.isTTY === true;
+
+  private readonly input = createInterface({
+    input: process.stdin,
+    output: this.isInteractive ? process.stdout : undefined,
+    crlfDelay: Infinity,
+  });
+  // Made at once, since lines that arrive before it would be lost.
+  private readonly lines = this.input[Symbol.asyncIterator]();
+  private isPrompting = false;
+  private isClosed = false;
+  private shownStanding = '';
+
+  constructor(onInterrupt: () => void) {
+    this.input.on('SIGINT', onInterrupt).on('close', () => (this.isClosed = true));
+  }
+
+  /** The next line, or `undefined` at the end of the input. */
+  async readLine(): Promise<string | undefined> {
+    this.isPrompting = this.isInteractive && !this.isClosed;
+    if (this.isPrompting) this.input.prompt(true);
+    const { done, value } = await this.lines.next();
+    if (done) this.erasePrompt();
+    this.isPrompting = false;
+    return done ? undefined : value;
+  }
+
+  say(text: string): void {
+    this.write(process.stdout, `${plainText(text)}\n\n`);
+  }
+
+  note(text: string): void {
+    const line = `[${plainLine(text)}]`;
+    const isColoured = process.stderr.isTTY && process.stderr.hasColors();
+    this.write(process.stderr, `${isColoured ? styleText('dim', line) : line}\n`);
+  }
+
+  /** Tells where the session stands, when that has changed. */
+  show(standing: Standing): void {
+    const notes = describe(standing);
+    if (notes.join() !== this.shownStanding) notes.forEach((note) => this.note(note));
+    this.shownStanding = notes.join();
+  }
+
+  /** Makes the next `show` speak even if nothing has changed, so that no message goes unanswered. */
+  forgetStanding(): void {
+    this.shownStanding = '';
+  }
+
+  close(): void {
+    this.erasePrompt();
+    this.isPrompting = false;
+    this.input.close();
+    process.stdin.destroy();
+  }
+
+  /** Writes above the prompt, and keeps what the user has typed so far. */
+  private write(stream: NodeJS.WriteStream, text: string): void {
+    const rows = this.erasePrompt();
+    stream.write(text);
+    if (!this.isPrompting) return;
+    // To redraw, readline first climbs as many rows as the typed text had filled.
+    process.stdout.write('\n'.repeat(rows));
+    this.input.prompt(true);
+  }
+
+  private erasePrompt(): number {
+    if (!this.isPrompting) return 0;
+    const { rows } = this.input.getCursorPos();
+    moveCursor(process.stdout, 0, -rows);
+    cursorTo(process.stdout, 0);
+    clearScreenDown(process.stdout);
+    return rows;
+  }
+}
+
+const STATUS_NOTES: Record<string, string> = {
+  Completed: 'The session is complete.',
+  Cancelled: 'The session was cancelled.',
+  Paused: 'Paused. Send a message, or an empty line to go on.',
+  Error: 'The turn failed. Send a message, or an empty line to try again.',
+};
+
+function describe({ status, status_message, waiting_for, approvals }: Standing): string[] {
+  return [
+    status_message,
+    ...approvals.flatMap(({ id, role, summary }) => [
+      `Waiting for approval by ${role}: ${summary}`,
+      `To decide: turnflow approvals approve ${id}`,
+    ]),
+    waiting_for === 'signal' || waiting_for === 'timer' ? `Waiting for a ${waiting_for}.` : '',
+    STATUS_NOTES[status],
+  ].filter((note): note is string => Boolean(note));
+}

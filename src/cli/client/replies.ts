@@ -1,0 +1,33 @@
+import { z } from 'zod';
+
+// Only what the commands read. Other fields pass through, for `--json` and for newer servers.
+
+const pendingApproval = z.looseObject({
+  id: z.string(),
+  role: z.string(),
+  summary: z.string(),
+  expires_at: z.string().nullish(),
+});
+
+export const listedApproval = pendingApproval.extend({ session_id: z.string() });
+
+/** What a session and a turn's reply both tell. */
+export const standing = z.looseObject({
+  status: z.string(),
+  status_message: z.string().nullish(),
+  waiting_for: z.string().nullish(),
+  approvals: z.array(pendingApproval),
+});
+
+export const turnReply = standing.extend({ session_id: z.string(), response: z.string() });
+
+export const historyMessage = z.object({
+  seq: z.number(),
+  role: z.string(),
+  content: z.string(),
+  is_response: z.boolean(),
+});
+
+export type ListedApproval = z.output<typeof listedApproval>;
+export type Standing = z.output<typeof standing>;
+export type HistoryMessage = z.output<typeof historyMessage>;

@@ -1,0 +1,123 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as delay } from 'node:timers/promises';
+import { z } from 'zod';
+import { messageOf } from '../../graph/turnflow-error.js';
+import { urlOf } from '../address.js';
+import { readSettings } from '../settings/read-settings.js';
+import { clientSettings } from '../settings/settings.js';
+import { problem, RequestError } from './request-error.js';
+
+export interface ClientFlags {
+  url?: string;
+  key?: string;
+}
+
+/** About half a minute in all: enough for a restart, or for a dead replica's lease to lapse. */
+const RETRY_PAUSES_MS = [250, 500, 1000, 2000, 4000, 8000, 15_000];
+const LONGEST_PAUSE_MS = 60_000;
+const READ_TIMEOUT_MS = 15_000;
+
+/** Calls the HTTP API of a running server, and tries again when a fault may pass. */
+export class ServerClient {
+  private readonly url: string;
+  private readonly headers: Record<string, string>;
+  private hasAnswered = false;
+
+  constructor(
+    flags: ClientFlags,
+    private readonly onRetry: (error: RequestError) => void,
+  ) {
+    const settings = readSettings(clientSettings, {
+      TURNFLOW_URL: flags.url,
+      TURNFLOW_KEY: flags.key,
+    });
+    this.url = (settings.TURNFLOW_URL ?? urlOf(settings.HOST, settings.PORT)).replace(/\/+$/, '');
+    const key = settings.TURNFLOW_KEY;
+    this.headers = key === undefined ? {} : { Authorization: `Bearer ${key}` };
+  }
+
+  get<Body>(path: string, schema: z.ZodType<Body>): Promise<Body> {
+    return this.withRetries(() =>
+      this.send(path, schema, {
+        headers: this.headers,
+        signal: AbortSignal.timeout(READ_TIMEOUT_MS),
+      }),
+    );
+  }
+
+  /** Every try carries the same idempotency key, so the turn runs once. */
+  post<Body>(path: string, schema: z.ZodType<Body>, body: object): Promise<Body> {
+    const headers = {
+      ...this.headers,
+      'Content-Type': 'application/json',
+      'Idempotency-Key': randomUUID(),
+    };
+    const request = { method: 'POST', headers, body: JSON.stringify(body) };
+    return this.withRetries(() => this.send(path, schema, request));
+  }
+
+  /** A list's pages from `cursor` on, each with the cursor that fetched it. */
+  async *pages<Item>(
+    path: string,
+    item: z.ZodType<Item>,
+    cursor?: string,
+  ): AsyncGenerator<{ items: Item[]; cursor?: string }> {
+    const page = z.object({ items: z.array(item), next_cursor: z.string().nullish() });
+    do {
+      const query = cursor === undefined ? '' : `?cursor=${encodeURIComponent(cursor)}`;
+      const { items, next_cursor } = await this.get(path + query, page);
+      yield { items, cursor };
+      cursor = next_cursor ?? undefined;
+    } while (cursor !== undefined);
+  }
+
+  private async withRetries<Body>(attempt: () => Promise<Body>): Promise<Body> {
+    for (const pauseMs of RETRY_PAUSES_MS) {
+      try {
+        return await attempt();
+      } catch (error) {
+        // A server that has never answered is most likely not running, so say that at once.
+        if (!(error instanceof RequestError && error.mayPass && this.hasAnswered)) throw error;
+        if (pauseMs === RETRY_PAUSES_MS[0]) this.onRetry(error);
+        await delay(Math.min(Math.max(pauseMs, error.retryAfterMs), LONGEST_PAUSE_MS));
+      }
+    }
+    return attempt();
+  }
+
+  private async send<Body>(path: string, schema: z.ZodType<Body>, request: RequestInit) {
+    const unreachable = (error: unknown): never => {
+      throw this.unreachable((error as Error).cause ?? error);
+    };
+    const response = await fetch(this.url + path, request).catch(unreachable);
+    const body = parseJson(await response.text().catch(unreachable));
+    this.hasAnswered = true;
+
+    const answer = schema.safeParse(body);
+    if (response.ok && answer.success) return answer.data;
+    const { status, headers } = response;
+    const { code, detail, session_id } = problem.safeParse(body).data ?? {};
+    const said = detail ?? `${this.url} gave HTTP ${status}, and not as a Turnflow server would.`;
+    throw new RequestError(status === 401 ? `${said} Pass --key or set TURNFLOW_KEY.` : said, {
+      status,
+      code,
+      sessionId: session_id,
+      retryAfterMs: Number(headers.get('Retry-After')) * 1000 || 0,
+    });
+  }
+
+  private unreachable(cause: unknown): RequestError {
+    const fault = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
+    const reason = `No server answers at ${this.url} (${fault}).`;
+    const advice = ' Start one with "turnflow serve", or name yours with --url.';
+    return new RequestError(this.hasAnswered ? reason : reason + advice, {});
+  }
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

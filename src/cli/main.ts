@@ -1,0 +1,81 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { messageOf } from '../graph/turnflow-error.js';
+import type { ApprovalsFlags } from './commands/approvals.js';
+import type { ChatFlags } from './commands/chat.js';
+import type { ServeFlags } from './commands/serve.js';
+import { plainText } from './plain-text.js';
+
+// Each command is imported when it is chosen, so that none pays for another's dependencies.
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+const program = new Command('turnflow')
+  .description('Run conversations as durable workflows.')
+  .version(version)
+  .configureHelp({ showGlobalOptions: true });
+
+program
+  .command('serve')
+  .description('serve workflows over HTTP')
+  .argument('[file...]', 'modules that default-export graphs (default: the built-in services)')
+  .option('--memory', 'keep sessions in memory only')
+  .option('--port <port>', 'port, or 0 for any free one (default: PORT or 3000)')
+  .option('--host <host>', 'address to listen on (default: HOST or 127.0.0.1)')
+  .action(async (files: string[], flags: ServeFlags) => {
+    await (await import('./commands/serve.js')).serve(files, flags);
+  });
+
+program
+  .command('migrate')
+  .description("bring the database's tables up to date")
+  .action(async () => (await import('./commands/migrate.js')).migrate());
+
+clientCommand('chat')
+  .description('talk to a running server')
+  .option('--workflow <id>', "workflow of the new session (default: the server's first)")
+  .option('--session <id>', 'go on with this session')
+  .action(async (flags: ChatFlags) => (await import('./commands/chat.js')).chat(flags));
+
+const approvals = clientCommand('approvals')
+  .description('list and decide approvals on a running server')
+  .option('--json', 'print JSON');
+
+approvals
+  .command('list', { isDefault: true })
+  .description('list the pending approvals that you may decide')
+  .action(async () => {
+    await (await import('./commands/approvals.js')).listApprovals(approvals.opts());
+  });
+
+for (const decision of ['approve', 'reject'] as const) {
+  approvals
+    .command(decision)
+    .description(`${decision} a pending approval`)
+    .argument('<id>', "the approval's id")
+    .option('--comment <text>', 'the reason, kept with the approval')
+    .action(async (id: string, _flags, command: Command) => {
+      const flags = command.optsWithGlobals<ApprovalsFlags>();
+      await (await import('./commands/approvals.js')).decideApproval(id, decision, flags);
+    });
+}
+
+function clientCommand(name: string): Command {
+  return program
+    .command(name)
+    .option('--url <url>', 'the server (default: TURNFLOW_URL, or HOST and PORT)')
+    .option('--key <key>', 'your API key (default: TURNFLOW_KEY)');
+}
+
+// A reader that has seen enough, such as `head`, closes the pipe.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  // A workflow's module may have left timers or sockets that would keep the process alive.
+  process.stderr.write(`turnflow: ${plainText(messageOf(error))}\n`, () => process.exit(1));
+}

@@ -1,0 +1,23 @@
+import type { Graph } from '../../graph/graph.js';
+import type { Logger } from '../../runner/logger.js';
+import { createClaimsGraph } from '../../services/insurance-claims/index.js';
+import { chooseModel } from '../settings/choose-model.js';
+import type { ModelSettings } from '../settings/settings.js';
+
+/** A first message for the first of the services. */
+export const SAMPLE_MESSAGE = 'A van scraped my car in the parking lot. The repair is $800.';
+
+export function builtInServices(settings: ModelSettings): Graph[] {
+  return [createClaimsGraph({ model: chooseModel(settings) })];
+}
+
+export function logReader(settings: ModelSettings, logger: Logger): void {
+  const choice = chooseModel(settings);
+  if (choice) {
+    const { host } = new URL(choice.baseURL);
+    logger.info({ reader: 'model' }, `Messages are read by the model ${choice.model} at ${host}`);
+  } else {
+    const advice = 'For a model, set OPENAI_API_KEY or OPENROUTER_API_KEY';
+    logger.info({ reader: 'rules' }, `Messages are read by rules. ${advice}`);
+  }
+}

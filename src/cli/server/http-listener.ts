@@ -1,0 +1,58 @@
+import { once } from 'node:events';
+import { createServer, type RequestListener, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import { codeOf, commandError } from '../command-error.js';
+
+/** Longer than the minute for which load balancers commonly reuse an idle connection. */
+const KEEP_ALIVE_MS = 65_000;
+
+/** How long slow clients get to read their last answers. */
+const FLUSH_MS = 2000;
+
+/**
+ * A port that is taken before the app exists, so that one in use is reported before the database
+ * is touched. Requests that come early wait for the app.
+ */
+export class HttpListener {
+  private readonly unanswered = new Set<ServerResponse>();
+  private readonly early: Parameters<RequestListener>[] = [];
+  private app: RequestListener = (...exchange) => this.early.push(exchange);
+
+  private readonly server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (req, res) => {
+    this.unanswered.add(res);
+    res.once('close', () => this.unanswered.delete(res));
+    if (!this.server.listening) res.setHeader('Connection', 'close');
+    this.app(req, res);
+  });
+
+  /** Gives the real port, which differs when 0 was asked for. */
+  async listen(host: string, port: number): Promise<number> {
+    await once(this.server.listen(port, host), 'listening').catch((error: unknown) => {
+      if (codeOf(error) !== 'EADDRINUSE') {
+        throw commandError(`Cannot listen on HOST ${host} and PORT ${port}`, error);
+      }
+      throw commandError(`Port ${port} is in use. Choose another with PORT or --port.`);
+    });
+    return (this.server.address() as AddressInfo).port;
+  }
+
+  serve(app: RequestListener): void {
+    this.app = app;
+    for (const exchange of this.early.splice(0)) app(...exchange);
+  }
+
+  /** Takes no new connection, closes the idle ones, and lets each other end with its answer. */
+  stopAccepting(): void {
+    this.server.close();
+    for (const response of this.unanswered) {
+      if (!response.headersSent) response.setHeader('Connection', 'close');
+    }
+  }
+
+  async close(): Promise<void> {
+    const answers = [...this.unanswered].map((response) => once(response, 'close'));
+    await Promise.race([Promise.allSettled(answers), delay(FLUSH_MS, undefined, { ref: false })]);
+    this.server.closeAllConnections();
+  }
+}

@@ -1,0 +1,28 @@
+import type { ModelSettings } from './settings.js';
+
+export interface ModelChoice {
+  apiKey: string;
+  baseURL: string;
+  model: string;
+}
+
+const OPENAI = { baseURL: 'https://api.openai.com/v1', model: 'gpt-4.1-mini' };
+const OPENROUTER = { baseURL: 'https://openrouter.ai/api/v1', model: 'openai/gpt-4.1-mini' };
+
+/** The SDK insists on a key, even for a local server that ignores it. */
+const NO_KEY = 'none';
+
+/** The model that the settings name, if any. */
+export function chooseModel(settings: ModelSettings): ModelChoice | undefined {
+  const { OPENAI_API_KEY, OPENROUTER_API_KEY, OPENAI_BASE_URL, OPENAI_MODEL } = settings;
+  if (!OPENAI_API_KEY && !OPENROUTER_API_KEY && !OPENAI_BASE_URL) return undefined;
+
+  const namesOpenRouter = OPENAI_BASE_URL && new URL(OPENAI_BASE_URL).hostname === 'openrouter.ai';
+  const isOpenRouter = namesOpenRouter || (OPENROUTER_API_KEY && !OPENAI_API_KEY);
+  const defaults = isOpenRouter ? OPENROUTER : OPENAI;
+  return {
+    apiKey: (isOpenRouter ? OPENROUTER_API_KEY : undefined) ?? OPENAI_API_KEY ?? NO_KEY,
+    baseURL: OPENAI_BASE_URL ?? defaults.baseURL,
+    model: OPENAI_MODEL ?? defaults.model,
+  };
+}

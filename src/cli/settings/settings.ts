@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { apiKeyList } from './api-key-list.js';
+import { httpUrl, onOrOff, secretKey, wholeNumber } from './setting-types.js';
+
+// A command reads only the groups that it needs, so a server's bad setting stops no client.
+
+const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+
+const addressSettings = z.object({
+  PORT: wholeNumber(0, 65_535).default(3000),
+  HOST: z
+    .string()
+    .transform((host) => host.replace(/^\[(.*)\]$/, '$1'))
+    .pipe(z.union([z.ipv6(), z.hostname()], 'must be an IP address or a host name, with no port'))
+    .default('127.0.0.1'),
+});
+
+export const storeSettings = z.object({
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'must look like postgres://user:password@host:5432/database')
+    // Read as it stands, part of such a password would be taken for the port and shown in errors.
+    .refine(
+      (url) => !/^\w+:\/\/[^/?#]*[/?#][^=]*@/.test(url),
+      'must have any / ? # in its password written as %2F %3F %23',
+    )
+    .optional(),
+  TURNFLOW_DATA_DIR: z.string().default('.turnflow'),
+});
+
+export const modelSettings = z.object({
+  OPENAI_API_KEY: secretKey.optional(),
+  OPENROUTER_API_KEY: secretKey.optional(),
+  OPENAI_BASE_URL: httpUrl.optional(),
+  OPENAI_MODEL: z.string().optional(),
+});
+
+export const serverSettings = z.object({
+  ...addressSettings.shape,
+  ...storeSettings.shape,
+  ...modelSettings.shape,
+  TURNFLOW_API_KEYS: apiKeyList.optional(),
+  TURNFLOW_LEASE_MS: wholeNumber(1).optional(),
+  TURNFLOW_GRACE_MS: wholeNumber(0).default(10_000),
+  TURNFLOW_LOG_MESSAGES: onOrOff.default(false),
+  LOG_LEVEL: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`))
+    .default('info'),
+});
+
+export const clientSettings = z.object({
+  ...addressSettings.shape,
+  TURNFLOW_URL: httpUrl.optional(),
+  TURNFLOW_KEY: secretKey.optional(),
+});
+
+export type StoreSettings = z.output<typeof storeSettings>;
+export type ModelSettings = z.output<typeof modelSettings>;
+export type ServerSettings = z.output<typeof serverSettings>;
