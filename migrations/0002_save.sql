@@ -117,6 +117,17 @@ begin
     return '{"refused": "busy"}';
   elsif to_jsonb(s.version) is distinct from session->'version' then
     return '{"refused": "stale"}';
+  elsif s.version > 0 and (
+    s.message_count + coalesce(jsonb_array_length(session#>'{unsaved,messages}'), 0),
+    s.step_count + coalesce(jsonb_array_length(session#>'{unsaved,steps}'), 0),
+    s.reply_count + coalesce(jsonb_array_length(session#>'{unsaved,replies}'), 0)
+  ) <> (
+    (session->>'messageCount')::integer,
+    (session->>'stepCount')::integer,
+    (session->>'replyCount')::integer
+  ) then
+    -- An old copy with a new version would give two rows the same seq.
+    return '{"refused": "stale"}';
   end if;
 
   update turnflow.sessions set

@@ -83,8 +83,9 @@ begin
     waiting := turnflow.line_with(s.line, claim, at);
     if running or waiting->0->>'token' <> claim->>'token' then
       if jsonb_array_length(waiting) > (claim#>>'{line,max}')::integer
-          and not coalesce(s.line, '[]') @> jsonb_build_array(
-            jsonb_build_object('token', claim->'token')
+          and not exists (
+            select from jsonb_array_elements(s.line) place
+            where place->'token' = claim->'token' and (place->>'until')::timestamptz > at
           ) then
         return '{"outcome": "line_full"}';
       end if;
@@ -169,7 +170,10 @@ begin
 
   if not found then
     -- Under its own lease, only the commit itself can have raised the version.
-    return exists (select from turnflow.sessions where id = session and lease_token = token);
+    return exists (
+      select from turnflow.sessions
+      where id = session and lease_token = token and version > (change->>'version')::integer
+    );
   end if;
 
   if change->'removedFrames' <> '[]' then
@@ -187,9 +191,10 @@ $$;
 
 -- Group commit: [{ claim } | { commit }] in one transaction, giving a result for each. The caller
 -- sorts the batch by session id, so that two batches lock their rows in the same order. The time
--- limit, which ends with the call, keeps a row that someone holds from stalling its neighbours.
+-- limit, which ends with the call, keeps a row that someone holds from stalling its neighbours;
+-- the caller tries that row again by itself.
 create function turnflow.run_batch(batch jsonb) returns json
-language plpgsql set lock_timeout = '1s' as $$
+language plpgsql set lock_timeout = '50ms' as $$
 declare
   operation jsonb;
   results jsonb[] := '{}';

@@ -1,8 +1,44 @@
-import { isJsonObject, toJson } from '../graph/json.js';
+import { z } from 'zod';
+import { formatPath, isJsonObject, toJson } from '../graph/json.js';
 import { isName, NAME_RULE } from '../graph/names.js';
 import { SESSION_STATUSES } from '../graph/standing.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
+import { inIdOrder } from './commit.js';
+import { noRecords } from './records.js';
 import type { Session } from './session.js';
+
+const count = z.int32().nonnegative();
+const time = z.iso
+  .datetime({ offset: true })
+  .transform((text) => new Date(text).toISOString())
+  .refine((text) => text >= '1970', 'Expected a time from 1970 to 9999');
+const object = z.custom(isJsonObject, 'Expected an object');
+const rows = z.array(object);
+
+/** What the columns of a database can hold. Other fields are dropped. */
+const fields = z.object({
+  id: z.string(),
+  graphId: z.string(),
+  graphVersion: count,
+  graphShape: z.string(),
+  currentTaskId: z.string(),
+  status: z.enum(SESSION_STATUSES),
+  waitingFor: z.string().optional(),
+  statusMessage: z.string().optional(),
+  error: object.optional(),
+  owner: z.string().optional(),
+  version: count,
+  progress: object,
+  frames: z.array(z.looseObject({ id: z.string() })),
+  wakeAt: time.optional(),
+  messageCount: count,
+  stepCount: count,
+  replyCount: count,
+  createdAt: time,
+  unsaved: z
+    .object(Object.fromEntries(Object.keys(noRecords()).map((kind) => [kind, rows])))
+    .optional(),
+});
 
 export function checkId(id: unknown, what = 'A session id'): string {
   if (isName(id)) return id;
@@ -11,17 +47,24 @@ export function checkId(id: unknown, what = 'A session id'): string {
 
 /** A copy of a session for `save`, so that every store accepts and refuses the same ones. */
 export function checkSession(session: Session): Session {
-  const { state, ...rest } = session;
-  checkId(session.id);
+  checkId(session?.id);
   checkId(session.graphId, "A graph's id");
   checkId(session.currentTaskId, "A task's id");
   if (session.owner !== undefined) checkId(session.owner, 'An owner');
-  if (!SESSION_STATUSES.includes(session.status)) {
-    throw new TurnflowError('invalid_argument', `"${session.status}" is not a session's status.`);
+  if (!isJsonObject(session.state)) {
+    throw new TurnflowError('invalid_state', 'State must be an object.');
   }
-  if (session.status === 'Running') throw saveRefusal('busy', session.id);
-  if (!isJsonObject(state)) throw new TurnflowError('invalid_state', 'State must be an object.');
-  return { ...(toJson(rest, 'session') as object), state: toJson(state, 'state') } as Session;
+  const { data, error } = fields.safeParse(session);
+  if (error) {
+    const faults = error.issues.map(
+      (issue) => `"${formatPath(['session', ...issue.path])}": ${issue.message}.`,
+    );
+    throw new TurnflowError('invalid_argument', `The session cannot be saved. ${faults.join(' ')}`);
+  }
+  if (data.status === 'Running') throw saveRefusal('busy', session.id);
+  const checked = toJson(data, 'session') as unknown as Session;
+  const state = toJson(session.state, 'state') as Session['state'];
+  return { ...checked, state, frames: inIdOrder(checked.frames) };
 }
 
 export type SaveRefusal = 'exists' | 'missing' | 'busy' | 'stale';

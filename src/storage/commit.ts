@@ -53,7 +53,12 @@ export function applyCommit(session: Session, commit: Commit): Session {
 
 function applyFrames(frames: Frame[], commit: Commit): Frame[] {
   if (commit.frames.length + commit.removedFrames.length === 0) return frames;
-  const byId = new Map([...frames, ...commit.frames].map((frame) => [frame.id, frame]));
-  for (const id of commit.removedFrames) byId.delete(id);
+  const removed = new Set(commit.removedFrames);
+  return inIdOrder([...frames, ...commit.frames].filter((frame) => !removed.has(frame.id)));
+}
+
+/** Frames as a session holds them. Of two with one id, the later stays. */
+export function inIdOrder(frames: Frame[]): Frame[] {
+  const byId = new Map(frames.map((frame) => [frame.id, frame]));
   return [...byId.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
 }

@@ -68,12 +68,19 @@ export function readPageQuery(query: PageQuery): { limit: number; after?: Positi
     throw new TurnflowError('invalid_argument', `limit must be 1 or more, not ${limit}.`);
   }
   if (cursor === undefined) return { limit };
-  const text = Buffer.from(cursor, 'base64url').toString();
+  const text = Buffer.from(String(cursor), 'base64url').toString();
   const [createdAt, id] = [text.slice(0, 24), text.slice(24)];
   if (!ISO_TIME.test(createdAt) || new Date(createdAt).toJSON() !== createdAt || !isName(id)) {
     throw new TurnflowError('invalid_cursor', 'The cursor is not one that this list gave.');
   }
   return { limit, after: { createdAt, id } };
+}
+
+export function readSeqRange({ after = 0, limit = Infinity }: SeqRange = {}): Required<SeqRange> {
+  const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
+  if (isCount(after) && (isCount(limit) || limit === Infinity)) return { after, limit };
+  const message = `after and limit must be whole numbers from 0, not ${after} and ${limit}.`;
+  throw new TurnflowError('invalid_argument', message);
 }
 
 /** Makes a page from rows fetched with one more than `limit`, which shows whether more follow. */

@@ -13,7 +13,7 @@ export interface SessionStorage {
   /**
    * Inserts a session of version 0, or replaces the stored one of the same version, and returns it
    * as stored. Refuses with `session_exists`, `session_not_found`, `session_busy` (a turn is under
-   * way) or `session_stale`.
+   * way) or `session_stale` (also when its counts of rows do not follow on from the stored ones).
    */
   save(session: Session): Promise<Session>;
   /** Erases a session and all its rows. False when there was none. */
@@ -30,9 +30,15 @@ export interface SessionStorage {
   listApprovals(query?: ApprovalQuery): Promise<Page<Approval>>;
 
   claim(claim: Claim): Promise<ClaimResult>;
-  /** False when the token no longer holds the lease. Safe to repeat. */
+  /**
+   * False when the token no longer holds the lease, or names a version that is yet to come. A
+   * repeat changes nothing; that of a turn's last commit gives false, since it freed the lease.
+   */
   commit(commit: Commit): Promise<boolean>;
-  /** Keeps leases from lapsing, and returns the tokens that still hold theirs. */
+  /**
+   * Keeps leases from lapsing, and returns the tokens that still hold theirs. A store may leave a
+   * lease as it is while two thirds of `leaseMs` remain.
+   */
   renew(leases: Lease[], leaseMs: number): Promise<string[]>;
   /** Gives up an unfinished turn, which is due at once. This try does not count. */
   release(lease: Lease): Promise<void>;

@@ -2,7 +2,14 @@ import { copyJson } from '../../graph/json.js';
 import { checkSession, saveRefusal } from '../check-session.js';
 import type { Claim, ClaimResult, Lease } from '../claim.js';
 import type { Commit } from '../commit.js';
-import type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from '../queries.js';
+import {
+  readSeqRange,
+  type ApprovalQuery,
+  type DueQuery,
+  type Page,
+  type SeqRange,
+  type SessionQuery,
+} from '../queries.js';
 import {
   noRecords,
   type Approval,
@@ -14,6 +21,7 @@ import {
 import { withOrigin } from '../session-origin.js';
 import type { SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
+import { copyLikeJsonb } from './copy-like-jsonb.js';
 import { approvalsOf, listApprovals, listSessions } from './memory-lists.js';
 import { StoredSession } from './stored-session.js';
 
@@ -37,12 +45,12 @@ export class InMemorySessionStorage implements SessionStorage {
   }
 
   async save(given: Session): Promise<Session> {
-    const { unsaved = noRecords(), ...session } = checkSession(given);
+    const { unsaved = noRecords(), ...session } = copyLikeJsonb(checkSession(given));
     if (session.version === 0 && !this.insert(session)) throw saveRefusal('exists', session.id);
     const stored = this.sessions.get(session.id);
     if (!stored) throw saveRefusal('missing', session.id);
     if (stored.turn) throw saveRefusal('busy', session.id);
-    if (stored.session.version !== session.version) throw saveRefusal('stale', session.id);
+    if (!stored.precedes(session, unsaved)) throw saveRefusal('stale', session.id);
     stored.replace(session, unsaved, this.now());
     return withOrigin(copyJson(stored.session), this);
   }
@@ -80,7 +88,7 @@ export class InMemorySessionStorage implements SessionStorage {
   }
 
   async claim(given: Claim): Promise<ClaimResult> {
-    const claim = copyJson(given);
+    const claim = copyLikeJsonb(given);
     const { sessionId, idempotency } = claim;
     const key = JSON.stringify([idempotency?.caller, idempotency?.key]);
     const known = this.keys.get(key);
@@ -99,7 +107,7 @@ export class InMemorySessionStorage implements SessionStorage {
   }
 
   async commit(commit: Commit): Promise<boolean> {
-    return this.sessions.get(commit.sessionId)?.commit(copyJson(commit), this.now()) ?? false;
+    return this.sessions.get(commit.sessionId)?.commit(copyLikeJsonb(commit), this.now()) ?? false;
   }
 
   async renew(leases: Lease[], leaseMs: number): Promise<string[]> {
@@ -127,7 +135,7 @@ export class InMemorySessionStorage implements SessionStorage {
     const now = this.now();
     return [...this.sessions.values()]
       .filter(({ dueAt, session }) => dueAt <= now && graphIds.includes(session.graphId))
-      .sort((a, b) => a.dueAt - b.dueAt)
+      .sort((a, b) => a.dueAt - b.dueAt || (a.session.id < b.session.id ? -1 : 1))
       .map((stored) => stored.session.id)
       .filter((id) => !except.includes(id))
       .slice(0, limit);
@@ -138,7 +146,7 @@ export class InMemorySessionStorage implements SessionStorage {
   }
 
   async saveEffect(sessionId: string, effect: Effect): Promise<Effect> {
-    return copyJson(this.sessions.get(sessionId)?.recordEffect(effect) ?? effect);
+    return copyJson(this.sessions.get(sessionId)?.recordEffect(copyLikeJsonb(effect)) ?? effect);
   }
 
   async ping(): Promise<void> {}
@@ -152,6 +160,9 @@ export class InMemorySessionStorage implements SessionStorage {
   }
 }
 
-function slice<Row>(rows: Row[] = [], { after = 0, limit = Infinity }: SeqRange = {}): Row[] {
-  return copyJson(rows.slice(after, after + limit));
+function slice<Row extends { seq: number }>(rows: Row[] = [], range?: SeqRange): Row[] {
+  const { after, limit } = readSeqRange(range);
+  // A copy of a session, saved under a new id, has its counts but not its earlier rows.
+  const start = Math.max(after + 1 - (rows[0]?.seq ?? 1), 0);
+  return copyJson(rows.slice(start, start + limit));
 }

@@ -1,4 +1,3 @@
-import { copyJson, toJson } from '../../graph/json.js';
 import { isFinished } from '../../graph/standing.js';
 import { hasContent, type Trigger } from '../../graph/trigger.js';
 import type { Claim, ClaimResult } from '../claim.js';
@@ -42,6 +41,18 @@ export class StoredSession {
     return wakeAt === undefined || isFinished(status) ? Infinity : Date.parse(wakeAt);
   }
 
+  /** Whether a session given to `save`, with its unsaved rows, follows on from this one. */
+  precedes(next: Session, { messages, steps, replies }: Records): boolean {
+    const { version, messageCount, stepCount, replyCount } = this.session;
+    if (next.version !== version) return false;
+    return (
+      version === 0 ||
+      (next.messageCount === messageCount + messages.length &&
+        next.stepCount === stepCount + steps.length &&
+        next.replyCount === replyCount + replies.length)
+    );
+  }
+
   replace(session: Session, records: Records, now: number): void {
     const { createdAt, version } = this.session;
     this.session = { ...session, createdAt, version: version + 1, updatedAt: iso(now) };
@@ -74,7 +85,7 @@ export class StoredSession {
 
   commit(commit: Commit, now: number): boolean {
     if (this.turn?.token !== commit.token) return false;
-    if (this.session.version !== commit.version) return true;
+    if (this.session.version !== commit.version) return this.session.version > commit.version;
     const goesOn = commit.head.status === 'Running';
     this.turn = goesOn ? { ...this.turn, tries: 1, expiresAt: now + commit.leaseMs } : undefined;
     this.replace(applyCommit(this.session, commit), commit.records, now);
@@ -125,9 +136,7 @@ export class StoredSession {
     return { outcome: 'busy', abandoned: this.turn !== undefined && this.turn.expiresAt <= now };
   }
 
-  private append(given: Records, now: number): void {
-    // toJson puts keys in the order that jsonb would.
-    const records = toJson(given, 'records') as unknown as Records;
+  private append(records: Records, now: number): void {
     const { id: sessionId, graphId, owner } = this.session;
     for (const message of records.messages) this.messages.push(message);
     for (const step of records.steps) this.steps.push(step);
@@ -142,7 +151,7 @@ export class StoredSession {
   }
 
   recordEffect(effect: Effect): Effect {
-    const first = this.effects.get(effect.key) ?? copyJson(effect);
+    const first = this.effects.get(effect.key) ?? effect;
     this.effects.set(effect.key, first);
     return first;
   }

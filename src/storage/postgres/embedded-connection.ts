@@ -2,29 +2,51 @@ import { existsSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { PGlite } from '@electric-sql/pglite';
-import { TurnflowError } from '../../graph/turnflow-error.js';
+import { isTurnflowError, TurnflowError } from '../../graph/turnflow-error.js';
 import type { Connection } from './connection.js';
+import { EmbeddedUpkeep } from './embedded-upkeep.js';
 import { lockFolder } from './folder-lock.js';
+import { toStatementError, unavailable } from './postgres-errors.js';
 
 /** A connection to PGlite, which keeps its files in `pgdata` inside the folder. */
 export async function openEmbedded(folder: string): Promise<Connection> {
+  if (typeof folder !== 'string' || folder === '') {
+    throw new TurnflowError('invalid_argument', 'embedded() needs the path of a folder.');
+  }
   const root = resolve(folder);
-  await mkdir(root, { recursive: true, mode: 0o700 });
-  const unlock = await lockFolder(root);
-  const pglite = await openData(join(root, 'pgdata')).catch(async (error: unknown) => {
-    await unlock();
-    throw error;
-  });
+  let unlock: (() => Promise<void>) | undefined;
+  try {
+    await mkdir(root, { recursive: true, mode: 0o700 });
+    unlock = await lockFolder(root);
+    const pglite = await openData(join(root, 'pgdata'));
+    return toConnection(pglite, await EmbeddedUpkeep.start(pglite), unlock);
+  } catch (error) {
+    await unlock?.();
+    if (isTurnflowError(error)) throw error;
+    throw unavailable(error, `The embedded database in ${root} cannot be opened`);
+  }
+}
 
+function toConnection(
+  pglite: PGlite,
+  upkeep: EmbeddedUpkeep,
+  unlock: () => Promise<void>,
+): Connection {
   let closing: Promise<void> | undefined;
   const running = new Set<Promise<unknown>>();
+
   async function whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
-    // PGlite computes on this thread. Without a pause a long turn would starve timers and sockets.
-    await new Promise(setImmediate);
     if (closing) throw new TurnflowError('storage_unavailable', 'The embedded database is closed.');
-    const promise = work();
+    // PGlite computes on this thread. Without a pause a long turn would starve timers and sockets.
+    const promise = new Promise(setImmediate).then(() => upkeep.tick()).then(work);
     running.add(promise);
-    return promise.finally(() => running.delete(promise));
+    try {
+      return await promise;
+    } catch (error) {
+      throw toStatementError(error);
+    } finally {
+      running.delete(promise);
+    }
   }
 
   return {
@@ -32,7 +54,8 @@ export async function openEmbedded(folder: string): Promise<Connection> {
     script: (text) => whileOpen(async () => void (await pglite.exec(text))),
     close() {
       closing ??= Promise.allSettled(running)
-        .then(() => pglite.close())
+        .then(() => upkeep.runIfDue())
+        .finally(() => pglite.close())
         .finally(unlock);
       return closing;
     },

@@ -1,7 +1,8 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Claim } from '../claim.js';
 import type { Commit } from '../commit.js';
 import type { Connection } from './connection.js';
-import { isServerError } from './server-connection.js';
+import { rollbackCode, unavailable } from './postgres-errors.js';
 
 type Operation = { claim: Claim } | { commit: Commit };
 
@@ -15,8 +16,11 @@ interface Entry {
 const MAX_IN_FLIGHT = 2;
 const MAX_ENTRIES = 128;
 const MAX_CHARACTERS = 1_000_000;
-/** A batch that takes longer, such as one waiting for a row, stops holding up the next. */
+/** A batch that takes longer, such as one on a dead connection, stops holding up the next. */
 const SLOW_MS = 100;
+/** The pauses of an entry whose row is locked. It spends them here, where it holds no connection. */
+const LOCK_PAUSES_MS = [25, 50, 100, 200, 400, 800];
+const LOCK_NOT_AVAILABLE = '55P03';
 
 /**
  * Sends the claims and commits that are ready together as one statement, so that they share a
@@ -71,7 +75,7 @@ export class GroupCommit {
     this.schedule();
   }
 
-  private async send(batch: Entry[]): Promise<void> {
+  private async send(batch: Entry[], tries = 0): Promise<void> {
     try {
       const { rows } = await this.connection.query(
         'select turnflow.run_batch($1::text::jsonb) as results',
@@ -80,10 +84,24 @@ export class GroupCommit {
       const { results } = rows[0] as { results: unknown[] };
       batch.forEach((entry, index) => entry.resolve(results[index]));
     } catch (error) {
-      const rolledBack = isServerError(error) || isServerError((error as Error).cause);
+      await this.recover(batch, error, tries);
+    }
+  }
+
+  private async recover(batch: Entry[], error: unknown, tries: number): Promise<void> {
+    const code = rollbackCode(error);
+    const pauseMs = LOCK_PAUSES_MS[tries];
+    if (code !== undefined && batch.length > 1) {
       // Sent again singly, only the entry at fault fails. Savepoints would tax every batch.
-      if (rolledBack && batch.length > 1) await Promise.all(batch.map((one) => this.send([one])));
-      else batch.forEach((entry) => entry.reject(error));
+      await Promise.all(batch.map((entry) => this.send([entry])));
+    } else if (code !== LOCK_NOT_AVAILABLE) {
+      batch.forEach((entry) => entry.reject(error));
+    } else if (pauseMs !== undefined) {
+      await delay(pauseMs);
+      await this.send(batch, tries + 1);
+    } else {
+      const what = 'The session is locked by another transaction in Postgres';
+      batch.forEach((entry) => entry.reject(unavailable((error as Error).cause, what)));
     }
   }
 }

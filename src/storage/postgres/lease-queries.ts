@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { isName } from '../../graph/names.js';
 import type { Lease } from '../claim.js';
 import type { DueQuery } from '../queries.js';
 import type { Database } from './tables.js';
@@ -46,16 +47,18 @@ export async function releaseLease(db: Database, { sessionId, token }: Lease): P
 
 /** Two branches, so that each has an index and neither reads a session that merely waits. */
 export async function listDue(db: Database, query: DueQuery): Promise<string[]> {
-  const wanted = sql`graph_id = any (${query.graphIds}) and id <> all (${query.except})`;
+  const wanted = sql`
+    graph_id = any (${query.graphIds.filter(isName)}) and id <> all (${query.except.filter(isName)})
+  `;
   const { rows } = await sql<{ id: string }>`
     select id from (
       (select id, lease_expires_at as due_at from turnflow.sessions
        where status = 'Running' and lease_expires_at <= now() and ${wanted}
-       order by lease_expires_at limit ${query.limit})
+       order by lease_expires_at, id limit ${query.limit})
       union all
       (select id, wake_at from turnflow.sessions
        where wake_at <= now() and status not in ('Running', 'Completed', 'Cancelled') and ${wanted}
-       order by wake_at limit ${query.limit})
+       order by wake_at, id limit ${query.limit})
     ) due
     order by due_at, id
     limit ${query.limit}

@@ -3,6 +3,7 @@ import { isName } from '../../graph/names.js';
 import {
   namesNothing,
   readPageQuery,
+  readSeqRange,
   toPage,
   type ApprovalQuery,
   type Page,
@@ -34,19 +35,18 @@ export async function listSessions(
 ): Promise<Page<SessionSummary>> {
   const { limit, after } = readPageQuery(query);
   const { graphId, status, waitingFor, taskId, owner, readableBy, shapeNotIn } = query;
-  if (namesNothing(graphId, status, waitingFor, taskId, owner, readableBy?.subject)) {
-    return { items: [] };
-  }
+  if (namesNothing(graphId, status, waitingFor, taskId, owner)) return { items: [] };
   let select = db.selectFrom('turnflow.sessions as s').select(SUMMARY_COLUMNS);
   if (graphId) select = select.where('graph_id', '=', graphId);
   if (status) select = select.where('status', '=', status);
   if (waitingFor) select = select.where('waiting_for', '=', waitingFor);
   if (taskId) select = select.where('current_task_id', '=', taskId);
   if (owner) select = select.where('owner', '=', owner);
-  if (readableBy?.roles.length === 0) select = select.where('owner', '=', readableBy.subject);
+  const reader = isName(readableBy?.subject) ? readableBy.subject : null;
+  if (readableBy?.roles.length === 0) select = select.where(sql<SqlBool>`owner = ${reader}`);
   else if (readableBy) {
     select = select.where(sql<SqlBool>`(
-      owner = ${readableBy.subject} or exists (
+      owner = ${reader} or exists (
         select from turnflow.approvals a
         where a.session_id = s.id and a.role = any (${readableBy.roles.filter(isName)})
       )
@@ -55,7 +55,7 @@ export async function listSessions(
   if (shapeNotIn) {
     select = select
       .where('status', 'not in', ['Completed', 'Cancelled'])
-      .where(sql<SqlBool>`graph_shape <> all (${shapeNotIn})`);
+      .where(sql<SqlBool>`graph_shape <> all (${shapeNotIn.filter(isName)})`);
   }
   if (after) {
     select = select.where(
@@ -76,7 +76,7 @@ export async function listApprovals(
 ): Promise<Page<Approval>> {
   const { limit, after } = readPageQuery(query);
   const { id, sessionId, graphId, status, roles, ownerNot } = query;
-  if (namesNothing(id, sessionId, graphId, status, ownerNot)) return { items: [] };
+  if (namesNothing(id, sessionId, graphId, status)) return { items: [] };
   let select = db
     .selectFrom('turnflow.approvals as a')
     .innerJoin('turnflow.sessions as s', 's.id', 'a.session_id')
@@ -90,7 +90,7 @@ export async function listApprovals(
     select = select.where(sql<SqlBool>`(a.expires_at is null or a.expires_at > now())`);
   }
   if (roles) select = select.where(sql<SqlBool>`a.role = any (${roles.filter(isName)})`);
-  if (ownerNot) select = select.where('s.owner', 'is distinct from', ownerNot);
+  if (isName(ownerNot)) select = select.where('s.owner', 'is distinct from', ownerNot);
   if (after) {
     select = select.where(
       sql<SqlBool>`(a.created_at, a.id) > (${after.createdAt}::timestamptz, ${after.id})`,
@@ -110,14 +110,15 @@ export async function listBySeq<Table extends NumberedTable>(
   db: Database,
   table: Table,
   sessionId: string,
-  { after = 0, limit }: SeqRange,
+  range: SeqRange,
 ): Promise<Tables[Table][]> {
+  const { after, limit } = readSeqRange(range);
   if (!isName(sessionId)) return [];
   const { rows } = await sql<Tables[Table]>`
     select * from ${sql.table(table)}
     where session_id = ${sessionId} and seq > ${after}::bigint
     order by seq
-    limit ${limit ?? null}
+    limit ${limit === Infinity ? null : limit}
   `.execute(db);
   return rows;
 }

@@ -1,5 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
+import { isTurnflowError } from '../../graph/turnflow-error.js';
 import type { Connection } from './connection.js';
+import { unavailable } from './postgres-errors.js';
 
 const ENGINE_MIGRATIONS = new URL('../../../migrations/', import.meta.url);
 
@@ -10,6 +12,15 @@ const ENGINE_MIGRATIONS = new URL('../../../migrations/', import.meta.url);
  * lock ends with the transaction, and each file is skipped if another process got there first.
  */
 export async function migrate(connection: Connection): Promise<void> {
+  try {
+    await applyMissing(connection);
+  } catch (error) {
+    if (isTurnflowError(error)) throw error;
+    throw unavailable(error, 'Schema "turnflow" could not be migrated, and is unchanged');
+  }
+}
+
+async function applyMissing(connection: Connection): Promise<void> {
   const files = (await readdir(ENGINE_MIGRATIONS)).filter((name) => name.endsWith('.sql')).sort();
   const applied = await appliedNames(connection);
   const missing = files.filter((name) => !applied.has(name));

@@ -10,6 +10,7 @@ import type { Approval, Effect, Reply, Step, StoredMessage } from '../records.js
 import { withOrigin } from '../session-origin.js';
 import type { SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
+import { checkDatabase } from './check-database.js';
 import { toDatabase, type Connection } from './connection.js';
 import { openEmbedded } from './embedded-connection.js';
 import { GroupCommit } from './group-commit.js';
@@ -52,6 +53,7 @@ export class PostgresSessionStorage implements SessionStorage {
 
   private static async open(connection: Connection): Promise<PostgresSessionStorage> {
     try {
+      await checkDatabase(connection);
       await migrate(connection);
     } catch (error) {
       await connection.close();
@@ -107,6 +109,7 @@ export class PostgresSessionStorage implements SessionStorage {
   }
 
   async claim(claim: Claim): Promise<ClaimResult> {
+    if (!isName(claim.sessionId)) return { outcome: 'missing' };
     const answer = (await this.batches.submit(claim.sessionId, { claim })) as ClaimAnswer;
     if (!('session' in answer)) return answer;
     const session = toSession(answer.session);
@@ -131,14 +134,15 @@ export class PostgresSessionStorage implements SessionStorage {
   async cancel(id: string): Promise<Session | undefined> {
     if (!isName(id)) return undefined;
     const row = await this.value<SessionJson | null>(sql`turnflow.cancel_session(${id})`);
-    return row ? toSession(row) : undefined;
+    return row ? withOrigin(toSession(row), this) : undefined;
   }
 
   listDue(query: DueQuery): Promise<string[]> {
     return listDue(this.db, query);
   }
 
-  getEffect(sessionId: string, key: string): Promise<Effect | undefined> {
+  async getEffect(sessionId: string, key: string): Promise<Effect | undefined> {
+    if (!isName(sessionId) || !isName(key)) return undefined;
     return this.db
       .selectFrom('turnflow.effects')
       .select(['key', 'name', 'result'])
@@ -148,11 +152,13 @@ export class PostgresSessionStorage implements SessionStorage {
   }
 
   async saveEffect(sessionId: string, effect: Effect): Promise<Effect> {
-    // The idle update makes the statement return the row of whoever came first.
+    if (!isName(sessionId)) return effect;
+    // The idle update makes the statement return the row of whoever came first. The lock makes it
+    // skip a session that is being deleted, where the foreign key would fail it.
     const { rows } = await sql<Effect>`
       insert into turnflow.effects (session_id, key, name, result)
       select id, ${effect.key}, ${effect.name}, ${jsonb(effect.result)}
-      from turnflow.sessions where id = ${sessionId}
+      from turnflow.sessions where id = ${sessionId} for key share
       on conflict (session_id, key) do update set key = excluded.key
       returning key, name, result
     `.execute(this.db);

@@ -1,53 +1,66 @@
 import pg from 'pg';
-import { messageOf, TurnflowError } from '../../graph/turnflow-error.js';
+import { TurnflowError } from '../../graph/turnflow-error.js';
 import type { Connection } from './connection.js';
+import { rollbackCode, toStatementError, unavailable } from './postgres-errors.js';
 
 export interface ConnectOptions {
-  /** The most connections to open. Default 10. */
+  /** The most connections to open. Default 10. A pool that you give keeps its own. */
   poolSize?: number;
-  /** How long to wait for a connection. Default 3,000. */
+  /** How long to wait for a connection. Default 3,000. A pool that you give keeps its own. */
   connectTimeoutMs?: number;
   /** How long to wait for the answer to a statement. Default 10,000. */
   queryTimeoutMs?: number;
 }
 
+const DEFAULTS = { poolSize: 10, connectTimeoutMs: 3000, queryTimeoutMs: 10_000 };
 const SCRIPT_TIMEOUT_MS = 60 * 60_000;
-
-// SQLSTATE classes that describe the server's condition and not the statement: connection,
-// read-only standby, rolled back, resources, lock not available, shutdown, I/O.
-const PASSING_STATES = /^(08|25006|40|53|55P03|57|58)/;
+const READ_ONLY = '25006';
+const URL_RULE =
+  'The database URL must look like postgres://user:password@host:5432/database, ' +
+  'with any of / ? # % in the password percent-encoded.';
 
 /** A connection through `pg`. A pool that the caller gave is left open on close. */
 export function connectToServer(target: string | pg.Pool, options: ConnectOptions): Connection {
-  const pool = typeof target === 'string' ? createPool(target, options) : target;
+  const queryTimeoutMs = setting(options, 'queryTimeoutMs');
+  const pool = typeof target === 'string' ? createPool(target, options) : checkPool(target);
   // A connection that the server ends emits 'error', which ends the process if nobody listens.
   // The pool drops it, and any statement on it fails by itself.
   const ignore = (): void => {};
   pool.on('error', ignore);
 
+  // By callback, since the error can come in the very packet that completes the connection, and
+  // so before a promise would have let anyone listen.
+  const checkOut = (): Promise<pg.PoolClient> =>
+    new Promise((resolve, reject) => {
+      pool.connect((error, client) => {
+        if (client) resolve(client.on('error', ignore));
+        else reject(error);
+      });
+    });
+
   async function run(text: string, values: unknown[], timeoutMs: number): Promise<pg.QueryResult> {
-    const client = await pool.connect().catch((error: unknown) => {
+    const client = await checkOut().catch((error: NodeJS.ErrnoException) => {
+      // Without its cause, which may quote the URL.
+      if (error.code === 'ERR_INVALID_URL') throw new TurnflowError('invalid_argument', URL_RULE);
       throw unavailable(error);
     });
-    client.on('error', ignore);
     try {
-      const result = await client.query({
-        text,
-        values,
-        query_timeout: timeoutMs,
-      } as pg.QueryConfig);
+      const config = { text, values, query_timeout: timeoutMs };
+      const result = await client.query(config);
       client.off('error', ignore).release();
       return result;
     } catch (error) {
-      const refused = isServerError(error) && !PASSING_STATES.test(error.code);
-      if (refused) client.off('error', ignore);
-      client.release(!refused);
-      throw refused ? error : unavailable(error);
+      // After a failover, only a new connection can reach the new primary.
+      const code = rollbackCode(error);
+      const reusable = code !== undefined && code !== READ_ONLY;
+      if (reusable) client.off('error', ignore);
+      client.release(!reusable);
+      throw toStatementError(error);
     }
   }
 
   return {
-    query: (text, values) => run(text, [...values], options.queryTimeoutMs ?? 10_000),
+    query: (text, values) => run(text, [...values], queryTimeoutMs),
     script: async (text) => void (await run(text, [], SCRIPT_TIMEOUT_MS)),
     async close() {
       if (pool === target) pool.off('error', ignore);
@@ -56,32 +69,29 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
   };
 }
 
-/** Whether Postgres itself reported the error, which proves that the statement took no effect. */
-export function isServerError(error: unknown): error is { code: string; severity: 'ERROR' } {
-  const { code, severity } = (error ?? {}) as { code?: unknown; severity?: unknown };
-  // A FATAL can arrive after the commit, and so can a pooler's report of a lost server.
-  return typeof code === 'string' && severity === 'ERROR' && !code.startsWith('08');
-}
-
 function createPool(url: string, options: ConnectOptions): pg.Pool {
   if (!/^(postgres(ql)?:\/\/|socket:|\/)/.test(url)) {
-    throw new TurnflowError(
-      'invalid_argument',
-      'The database URL must look like postgres://user:password@host:5432/database.',
-    );
+    throw new TurnflowError('invalid_argument', URL_RULE);
   }
   return new pg.Pool({
     connectionString: url,
-    max: options.poolSize ?? 10,
-    connectionTimeoutMillis: options.connectTimeoutMs ?? 3000,
+    max: setting(options, 'poolSize'),
+    connectionTimeoutMillis: setting(options, 'connectTimeoutMs'),
     fallback_application_name: 'turnflow',
     keepAlive: true,
     allowExitOnIdle: true,
   });
 }
 
-function unavailable(cause: unknown): TurnflowError {
-  // A refusal on every address of a host comes as an AggregateError with no message of its own.
-  const reason = messageOf((cause as AggregateError).errors?.[0] ?? cause);
-  return new TurnflowError('storage_unavailable', `Postgres is unavailable: ${reason}`, { cause });
+/** Not by `instanceof`: the caller may have another copy of `pg`. */
+function checkPool(pool: pg.Pool): pg.Pool {
+  if (typeof pool?.totalCount === 'number') return pool;
+  throw new TurnflowError('invalid_argument', 'connect() needs a database URL or a pg.Pool.');
+}
+
+function setting(options: ConnectOptions, name: keyof ConnectOptions): number {
+  const value = options[name] ?? DEFAULTS[name];
+  if (Number.isInteger(value) && value >= 1 && value < 2 ** 31) return value;
+  const message = `${name} must be a whole number from 1 to ${2 ** 31 - 1}, not ${value}.`;
+  throw new TurnflowError('invalid_argument', message);
 }
