@@ -1,10 +1,8 @@
-import type { GraphDefinition } from './graph.js';
+import type { GraphDefinition, GraphOptions } from './graph.js';
 import { isName, NAME_RULE } from './names.js';
+import { otherKeysOf } from './state-schema.js';
 import { suggest } from './suggest.js';
-import type { Task } from './task.js';
-
-// setTimeout fires at once when given more.
-const MAX_DELAY_MS = 2 ** 31 - 1;
+import { MAX_DELAY_MS, type Task } from './task.js';
 
 /** Every reason why a definition cannot be built. */
 export function findFaults(definition: GraphDefinition): string[] {
@@ -26,10 +24,22 @@ function* optionFaults({ id, options }: GraphDefinition): Iterable<string> {
   if (!isName(id)) yield `A graph's id must be ${NAME_RULE}.`;
   yield* outOfRange('version', options.version, 1);
   yield* outOfRange('maxStepsPerTurn', options.maxStepsPerTurn, 1);
-  if (options.state && !options.state.shape) yield 'The state schema must be a z.object().';
-  if (!options.state?.shape || options.state.def.catchall) return;
-  const keys = Object.keys(options.state.shape);
-  for (const key of options.hidden ?? []) {
+  if (options.migrate && typeof options.migrate !== 'function') yield 'migrate must be a function.';
+  if (options.payload && typeof options.payload.safeParse !== 'function') {
+    yield 'The payload schema must be a zod schema.';
+  }
+  yield* stateFaults(options);
+}
+
+function* stateFaults({ state, hidden = [] }: GraphOptions): Iterable<string> {
+  if (!state) return;
+  if (state.def?.type !== 'object') {
+    yield 'The state schema must be a z.object(), from zod 4.';
+    return;
+  }
+  if (otherKeysOf(state)) return;
+  const keys = Object.keys(state.shape);
+  for (const key of hidden) {
     if (!keys.includes(key)) yield `Hidden key "${key}" is not in the state.${suggest(key, keys)}`;
   }
 }
@@ -54,7 +64,11 @@ function* taskOptionFaults({ id, run, timeoutMs, retry }: Task): Iterable<string
   if (typeof run !== 'function') yield `Task "${id}" has no function to run.`;
   yield* outOfRange(`timeoutMs of task "${id}"`, timeoutMs, 1);
   if (retry === undefined) return;
-  yield* outOfRange(`retry.attempts of task "${id}"`, retry.attempts ?? NaN, 1);
+  if (retry?.attempts === undefined) {
+    yield `retry of task "${id}" needs a number of attempts, such as { attempts: 3 }.`;
+    return;
+  }
+  yield* outOfRange(`retry.attempts of task "${id}"`, retry.attempts, 1);
   yield* outOfRange(`retry.backoffMs of task "${id}"`, retry.backoffMs, 0);
   yield* outOfRange(`retry.maxBackoffMs of task "${id}"`, retry.maxBackoffMs, 0);
 }

@@ -1,4 +1,5 @@
 import type { ReadContext } from './context.js';
+import { isStrayPromise } from './stray-promise.js';
 import { TurnflowError } from './turnflow-error.js';
 
 /** A way out of a task. A task has at most one error edge and one edge of the other kinds. */
@@ -19,8 +20,7 @@ export function follow(edge: Edge, ctx: ReadContext): string {
     throw new TurnflowError('invalid_result', message, { retryable: false });
   };
   // A promise is truthy, so an async condition would always take the first branch.
-  if (typeof (choice as PromiseLike<unknown> | undefined)?.then === 'function') {
-    (choice as PromiseLike<unknown>).then(undefined, () => {});
+  if (isStrayPromise(choice)) {
     refuse('has an async condition. Do the waiting in the task and store the answer.');
   }
   const label = String(edge.kind === 'conditional' ? Boolean(choice) : choice);

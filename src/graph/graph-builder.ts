@@ -87,7 +87,7 @@ export class GraphBuilder<
       throw new TurnflowError('invalid_graph', lines.join('\n'));
     }
     const warnings = findUnreachable(this.definition, startTaskId).map(
-      (taskId) => `No edge leads to task "${taskId}"; only GoTo can reach it.`,
+      (taskId) => `No edges lead from the start to task "${taskId}"; only GoTo can reach it.`,
     );
     return new Graph({ ...this.definition, startTaskId }, warnings);
   }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import type { Edge } from './edge.js';
-import { toJson, type Json, type JsonObject } from './json.js';
+import { toValue, type Json, type JsonObject } from './json.js';
 import { describeIssues, StateSchema } from './state-schema.js';
 import { suggest } from './suggest.js';
 import type { Task } from './task.js';
@@ -27,7 +27,7 @@ export interface GraphOptions<
   payload?: Payload;
   /** Recorded on each session. Default 1. */
   version?: number;
-  /** Runs once for a session of an older version, on its next turn. */
+  /** Brings a session of an older version up to date, on its next turn. */
   migrate?: Migration;
   /** State keys that the HTTP API hides from the session's owner. */
   hidden?: readonly (State extends z.ZodObject ? keyof State['shape'] & string : string)[];
@@ -122,7 +122,7 @@ export class Graph {
   checkPayload(payload: Json): Json {
     const parsed = this.definition.options.payload?.safeParse(payload);
     if (!parsed) return payload;
-    if (parsed.success) return toJson(parsed.data, 'payload');
+    if (parsed.success) return toValue(parsed.data, 'payload');
     throw new TurnflowError('invalid_payload', describeIssues('payload', parsed.error));
   }
 }

@@ -5,7 +5,9 @@ export type Json = null | boolean | number | string | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
 
 // Far below the depth at which Node or Postgres runs out of stack, so all stores agree.
-const MAX_DEPTH = 256;
+const MAX_VALUE_DEPTH = 256;
+// A value that was accepted must still be accepted inside the session or record that holds it.
+const MAX_RECORD_DEPTH = MAX_VALUE_DEPTH + 16;
 
 /** Replaces U+0000 and unpaired surrogates, which Postgres refuses, with U+FFFD. */
 export function cleanText(text: string): string {
@@ -22,7 +24,12 @@ export function compareKeys(a: string, b: string): number {
  * properties that hold `undefined` left out. Refuses what is not JSON, naming its path.
  */
 export function toJson(value: unknown, path: string): Json {
-  return convert(value, [path], new Set());
+  return convert(value, [path], new Set(), MAX_RECORD_DEPTH);
+}
+
+/** {@link toJson} for a value as a task or a caller gives it, before any record wraps it. */
+export function toValue(value: unknown, path: string): Json {
+  return convert(value, [path], new Set(), MAX_VALUE_DEPTH);
 }
 
 /** A deep copy of data that is already JSON. */
@@ -36,7 +43,7 @@ export function isJsonObject(value: unknown): value is JsonObject {
 
 type Path = (string | number)[];
 
-function convert(value: unknown, path: Path, ancestors: Set<object>): Json {
+function convert(value: unknown, path: Path, ancestors: Set<object>, maxDepth: number): Json {
   if (value === null || typeof value === 'boolean') return value;
   if (typeof value === 'string') return cleanText(value);
   if (typeof value === 'number') {
@@ -47,11 +54,11 @@ function convert(value: unknown, path: Path, ancestors: Set<object>): Json {
   if (value === undefined) refuse(path, 'undefined');
   if (typeof value !== 'object') refuse(path, `a ${typeof value}`);
   if (ancestors.has(value)) refuse(path, 'a cycle');
-  if (ancestors.size >= MAX_DEPTH) refuse(path.slice(0, 1), `nested over ${MAX_DEPTH} levels deep`);
+  if (ancestors.size >= maxDepth) refuse(path.slice(0, 1), `nested over ${maxDepth} levels deep`);
 
   const convertPart = (part: unknown, key: string | number): Json => {
     path.push(key);
-    const converted = convert(part, path, ancestors);
+    const converted = convert(part, path, ancestors, maxDepth);
     path.pop();
     return converted;
   };

@@ -1,4 +1,4 @@
-import { toJson, type Json } from './json.js';
+import { toValue, type Json } from './json.js';
 import { TurnflowError } from './turnflow-error.js';
 
 const ROLES = ['user', 'assistant', 'system', 'tool'] as const;
@@ -33,5 +33,8 @@ export function toMessage(message: Message): Message {
     );
   }
   const { role, content, payload, toolCalls, toolCallId } = message;
-  return toJson({ role, content, payload, toolCalls, toolCallId }, 'message') as unknown as Message;
+  return toValue(
+    { role, content, payload, toolCalls, toolCallId },
+    'message',
+  ) as unknown as Message;
 }

@@ -1,4 +1,4 @@
-import { cleanText, toJson, type Json } from './json.js';
+import { cleanText, toValue, type Json } from './json.js';
 import { isName, NAME_RULE } from './names.js';
 import { TurnflowError } from './turnflow-error.js';
 
@@ -53,7 +53,7 @@ export const NextAction = Object.freeze({
       type: 'WaitForApproval',
       role,
       summary: cleanText(summary),
-      details: details === undefined ? undefined : toJson(details, 'details'),
+      details: details === undefined ? undefined : toValue(details, 'details'),
       expiresInMs: expiresInMs === undefined ? undefined : duration(expiresInMs, 'expiresInMs'),
     };
   },
@@ -64,9 +64,20 @@ export const NextAction = Object.freeze({
   },
 });
 
-export function isNextAction(value: unknown): value is NextAction {
-  const type = (value as { type?: unknown } | null | undefined)?.type;
-  return typeof type === 'string' && Object.hasOwn(NextAction, type);
+/** A checked copy of an action, which may have been written by hand. Undefined when it is none. */
+export function toNextAction(value: unknown): NextAction | undefined {
+  const action = value as NextAction | null | undefined;
+  if (typeof action?.type !== 'string' || !Object.hasOwn(NextAction, action.type)) return undefined;
+  switch (action.type) {
+    case 'GoTo':
+      return NextAction.GoTo(action.taskId, action);
+    case 'Sleep':
+      return NextAction.Sleep(action.ms);
+    case 'WaitForApproval':
+      return NextAction.WaitForApproval(action);
+    default:
+      return NextAction[action.type];
+  }
 }
 
 function duration(ms: number, what: string): number {

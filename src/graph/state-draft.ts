@@ -74,7 +74,8 @@ export function accessState(draft: StateDraft, schema: StateSchema): StateAccess
       const value = draft.get(toKey(key));
       return copyJson(value === undefined ? schema.defaults.get(key) : value);
     },
-    getAll: () => copyJson({ ...Object.fromEntries(schema.defaults), ...objectOf(draft) }),
+    getAll: () =>
+      copyJson(objectOf(new Map([...schema.defaults, ...Object.entries(objectOf(draft))]))),
     set: (key, value) => draft.write(toKey(key), schema.check(toKey(key), value)),
     remove: (key) => draft.write(toKey(key), undefined),
     clear: () => draft.keys().forEach((key) => draft.write(key, undefined)),

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { formatPath, toJson, type Json, type JsonObject } from './json.js';
+import { formatPath, isJsonObject, toJson, toValue, type Json, type JsonObject } from './json.js';
 import { suggest } from './suggest.js';
 import { TurnflowError } from './turnflow-error.js';
 
@@ -8,42 +8,40 @@ export type StateOf<Schema extends z.ZodObject> = {
   -readonly [Key in keyof Schema['shape']]: ValueOf<Schema['shape'][Key]>;
 } & (string extends keyof z.output<Schema> ? Record<string, unknown> : unknown);
 
-type ValueOf<Field> = z.output<Field> | (undefined extends z.input<Field> ? never : undefined);
+type ValueOf<Field> = Field extends { _zod: { optin: 'optional' | 'defaulted' } }
+  ? z.output<Field>
+  : z.output<Field> | undefined;
 
 /** Checks state key by key, since a conversation fills it in one key at a time. */
 export class StateSchema {
+  /** What `get` gives for a key that is unset. */
   readonly defaults: ReadonlyMap<string, Json>;
   private readonly fields: Map<string, z.ZodType>;
   private readonly otherKeys: z.ZodType | undefined;
 
   constructor(private readonly schema: z.ZodObject | undefined) {
     this.fields = new Map(Object.entries<z.ZodType>(schema?.shape ?? {}));
-    const catchall = schema?.def.catchall as z.ZodType | undefined;
-    this.otherKeys = catchall?.def.type === 'never' ? undefined : catchall;
-    this.defaults = new Map(
-      [...this.fields].flatMap(([key, field]): [string, Json][] => {
-        const value = field.safeParse(undefined).data;
-        return value === undefined ? [] : [[key, toJson(value, key)]];
-      }),
-    );
+    this.otherKeys = schema && otherKeysOf(schema);
+    this.defaults = new Map(this.makeDefaults());
   }
 
   /** The value as it will be stored under the key. */
   check(key: string, value: unknown): Json {
-    const json = toJson(value, key);
+    const json = toValue(value, key);
     if (!this.schema) return json;
     const field = this.fields.get(key) ?? this.otherKeys;
     if (!field) refuse(`The state has no key "${key}".${suggest(key, this.fields.keys())}`);
     const parsed = field.safeParse(json);
     if (!parsed.success) refuse(`State ${describeIssues(key, parsed.error)}`);
-    return toJson(parsed.data, key);
+    return toValue(parsed.data, key);
   }
 
   /** A whole state, checked, with the defaults of the keys that it lacks. */
-  checkAll(state: object): JsonObject {
+  checkAll(state: unknown): JsonObject {
+    if (!isJsonObject(state)) refuse('State must be an object.');
     const given = Object.entries(toJson(state, 'state') as JsonObject);
     const checked = given.map(([key, value]) => [key, this.check(key, value)]);
-    return Object.fromEntries([...this.defaults, ...checked]);
+    return Object.fromEntries([...this.makeDefaults(), ...checked]);
   }
 
   /** Throws unless a stored state is usable. Keys that the schema has dropped do no harm. */
@@ -52,6 +50,21 @@ export class StateSchema {
       if (this.fields.has(key)) this.check(key, value);
     }
   }
+
+  /** Made afresh for each session, since a default may be a function that gives an id or a time. */
+  private makeDefaults(): [string, Json][] {
+    return [...this.fields].flatMap(([key, field]): [string, Json][] => {
+      // Only a field that may be left out: z.coerce.string() would turn nothing into "undefined".
+      const value = field._zod.optin ? field.safeParse(undefined).data : undefined;
+      return value === undefined ? [] : [[key, toValue(value, key)]];
+    });
+  }
+}
+
+/** What a schema demands of the keys that it does not name. Undefined when it allows none. */
+export function otherKeysOf(schema: z.ZodObject): z.ZodType | undefined {
+  const catchall = schema.def.catchall as z.ZodType | undefined;
+  return catchall?.def.type === 'never' ? undefined : catchall;
 }
 
 /** A failed check as one line that names each path. */

@@ -1,7 +1,10 @@
 import type { AnyState, Context } from './context.js';
 import { cleanText, type Json } from './json.js';
-import { isNextAction, type NextAction } from './next-action.js';
+import { toNextAction, type NextAction } from './next-action.js';
 import { TurnflowError } from './turnflow-error.js';
+
+/** setTimeout fires at once when given more. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 export interface TaskResult {
   next: NextAction;
@@ -20,7 +23,7 @@ export interface RetryOptions {
   attempts: number;
   /** The pause before the second run; it doubles each time. Default 100. */
   backoffMs?: number;
-  /** The longest pause. Default 10,000. */
+  /** The longest pause. Default 10,000, or `backoffMs` if that is longer. */
   maxBackoffMs?: number;
 }
 
@@ -52,8 +55,9 @@ export function toTaskResult(taskId: string, returned: unknown): TaskResult {
     if (typeof value === 'string') return cleanText(value);
     return refuse(`returned a ${field} of type ${typeof value}; it must be a string.`);
   };
-  if (!isNextAction(result.next)) {
+  const next = toNextAction(result.next);
+  if (!next) {
     return refuse('must return an object with a NextAction, such as { next: NextAction.End }.');
   }
-  return { next: result.next, response: text('response'), statusMessage: text('statusMessage') };
+  return { next, response: text('response'), statusMessage: text('statusMessage') };
 }

@@ -8,6 +8,7 @@ import type { SessionStorage } from '../storage/session-storage.js';
 import type { Session } from '../storage/session.js';
 import type { EventHub } from './event-hub.js';
 import { fitSession } from './fit-session.js';
+import { misfitCommit } from './misfit-commit.js';
 import type { Settings } from './runner-options.js';
 import type { Workflows } from './workflows.js';
 
@@ -70,7 +71,7 @@ export class Claims {
       const result = await storage.claim(claim);
       switch (result.outcome) {
         case 'claimed':
-          return { ...result, lease: { sessionId, token: claim.token }, tree: this.fit(result) };
+          return this.admit(result, { sessionId, token: claim.token });
         case 'replay':
         case 'not_due':
           return result;
@@ -105,6 +106,15 @@ export class Claims {
       if (patience.isOver()) throw this.waitedTooLong(sessionId);
       this.setup.closing.throwIfAborted();
       await patience.wait();
+    }
+  }
+
+  private async admit(claimed: Claimed, lease: Lease): Promise<GrantedClaim> {
+    try {
+      return { ...claimed, lease, tree: this.fit(claimed) };
+    } catch (error) {
+      await this.setup.storage.commit(misfitCommit(claimed.session, lease, error));
+      throw error;
     }
   }
 

@@ -1,8 +1,7 @@
 import { v7 as uuidv7 } from 'uuid';
 import { rootFrame } from '../graph/frame.js';
 import type { Graph } from '../graph/graph.js';
-import { isJsonObject, toJson, type JsonObject } from '../graph/json.js';
-import { TurnflowError } from '../graph/turnflow-error.js';
+import { toJson, type JsonObject } from '../graph/json.js';
 import { checkId } from '../storage/check-session.js';
 import type { Session } from '../storage/session.js';
 
@@ -19,7 +18,6 @@ export interface SessionOptions {
 /** A new session, paused at its first task and not yet stored. */
 export function createSession(graph: Graph, options: SessionOptions = {}): Session {
   const { id = uuidv7(), state = {}, taskId = graph.startTaskId, owner } = options;
-  if (!isJsonObject(state)) throw new TurnflowError('invalid_state', 'State must be an object.');
   const now = new Date().toISOString();
   return {
     id: checkId(id),

@@ -1,7 +1,7 @@
 import { v5 as uuidv5 } from 'uuid';
 import type { OnceOptions } from '../graph/context.js';
 import type { FrameNode } from '../graph/frame-tree.js';
-import { cleanText, copyJson, toJson } from '../graph/json.js';
+import { cleanText, copyJson, toValue } from '../graph/json.js';
 import { messageOf, TurnflowError } from '../graph/turnflow-error.js';
 import type { Effect } from '../storage/records.js';
 import type { Session } from '../storage/session.js';
@@ -31,6 +31,7 @@ export class Effects {
   private readonly inFlight = new Map<string, { done: Promise<Done>; signal: AbortSignal }>();
 
   async once(call: OnceCall): Promise<unknown> {
+    checkCall(call);
     const key = keyOf(call);
     const { record, unstored } = await this.joinOrStart(key, call);
     if (unstored) return unstored.value;
@@ -72,21 +73,27 @@ async function perform(key: string, call: OnceCall): Promise<Done> {
 
 function storable(value: unknown): Effect['result'] {
   try {
-    return value === undefined ? {} : { value: toJson(value, 'result') };
+    return value === undefined ? {} : { value: toValue(value, 'result') };
   } catch (error) {
     return { lost: cleanText(messageOf(error)) };
   }
 }
 
-function keyOf({ session, node, name, options }: OnceCall): string {
-  const scope = options?.scope ?? 'visit';
-  if (typeof name !== 'string' || name === '' || (scope !== 'visit' && scope !== 'session')) {
-    const message = "ctx.once needs a name, and its scope must be 'visit' or 'session'.";
-    throw new TurnflowError('invalid_argument', message, { retryable: false });
+function checkCall({ name, effect, options }: OnceCall): void {
+  const refuse = (fault: string): never => {
+    throw new TurnflowError('invalid_argument', `ctx.once ${fault}`, { retryable: false });
+  };
+  if (typeof name !== 'string' || name === '') refuse('needs a name.');
+  if (typeof effect !== 'function') refuse('needs a function to call, not its result.');
+  if (!['visit', 'session'].includes(options?.scope ?? 'visit')) {
+    refuse("takes 'visit' or 'session' as its scope.");
   }
+}
+
+function keyOf({ session, node, name, options }: OnceCall): string {
   const visits: number[] = [];
   for (let at: FrameNode | undefined = node; at; at = at.parent) visits.push(at.frame.visit);
-  const place = scope === 'session' ? null : [node.frame.id, visits];
+  const place = options?.scope === 'session' ? null : [node.frame.id, visits];
   // With the time of creation, a session that reuses a deleted one's id gets keys of its own.
   return uuidv5(JSON.stringify([session.id, session.createdAt, place, name]), KEY_NAMESPACE);
 }

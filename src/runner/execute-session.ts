@@ -52,6 +52,8 @@ export async function executeSession(
     const message = { role: 'user', content, payload, isResponse: false, createdAt: now } as const;
     unsaved.messages.push({ ...copyJson(message), seq: ++session.messageCount });
   }
+  // As a claim would: until the turn ends, this object can be neither executed again nor saved.
+  session.status = 'Running';
   const { result } = await runTurn({
     claimed: { session: { ...session }, trigger, tries: 1, now },
     tree,
@@ -67,6 +69,12 @@ export async function executeSession(
 
 /** Writes to the session object, and reads from it first and from its store second. */
 function detachedStore(session: Session, unsaved: Records, storage?: SessionStorage): TurnStore {
+  function past(): SessionStorage {
+    if (storage) return storage;
+    const message = "To read this session's past, pass its store: executeSession(…, { storage }).";
+    throw new TurnflowError('invalid_argument', message, { retryable: false });
+  }
+
   async function read<Row extends { seq: number }>(
     rows: Row[],
     total: number,
@@ -74,13 +82,7 @@ function detachedStore(session: Session, unsaved: Records, storage?: SessionStor
     list: (storage: SessionStorage, range: SeqRange) => Promise<Row[]>,
   ): Promise<Row[]> {
     const savedWanted = Math.min(total - rows.length - after, limit);
-    if (savedWanted > 0 && !storage) {
-      const message =
-        "To read this session's past, pass its store: executeSession(…, { storage }).";
-      throw new TurnflowError('invalid_argument', message, { retryable: false });
-    }
-    const saved =
-      savedWanted > 0 && storage ? await list(storage, { after, limit: savedWanted }) : [];
+    const saved = savedWanted > 0 ? await list(past(), { after, limit: savedWanted }) : [];
     return [...saved, ...copyJson(rows.filter(({ seq }) => seq > after))].slice(0, limit);
   }
 
@@ -89,8 +91,11 @@ function detachedStore(session: Session, unsaved: Records, storage?: SessionStor
       read(unsaved.messages, session.messageCount, range, (from, r) => from.listMessages(id, r)),
     listSteps: (id, range) =>
       read(unsaved.steps, session.stepCount, range, (from, r) => from.listSteps(id, r)),
-    getEffect: async (id, key) =>
-      unsaved.effects.find((effect) => effect.key === key) ?? storage?.getEffect(id, key),
+    async getEffect(id, key) {
+      const own = unsaved.effects.find((effect) => effect.key === key);
+      // Without a look at the saved records, an effect that must never repeat would.
+      return own ?? (session.version === 0 ? undefined : past().getEffect(id, key));
+    },
     async saveEffect(_id, effect) {
       unsaved.effects.push(effect);
       return effect;

@@ -2,6 +2,7 @@ import { FrameTree } from '../graph/frame-tree.js';
 import { rootFrame, type Frame } from '../graph/frame.js';
 import type { Graph } from '../graph/graph.js';
 import { copyJson, type JsonObject } from '../graph/json.js';
+import { isStrayPromise } from '../graph/stray-promise.js';
 import { messageOf, TurnflowError } from '../graph/turnflow-error.js';
 import type { Session } from '../storage/session.js';
 
@@ -15,7 +16,7 @@ export function fitSession(graph: Graph, session: Session): FrameTree {
     const { graphVersion: version, currentTaskId: taskId, state } = session;
     const migrate = version < graph.version ? graph.definition.options.migrate : undefined;
     const migrated = migrate?.({ version, taskId, state: copyJson(state) });
-    if (migrated instanceof Promise) throw new Error('A migration cannot be async.');
+    if (isStrayPromise(migrated)) throw new Error('A migration cannot be async.');
 
     // A migration renames a task, so the session goes on waiting for whatever it waited for.
     const root = { ...storedRoot(session), taskId: graph.task(migrated?.taskId ?? taskId).id };

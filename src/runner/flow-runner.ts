@@ -1,4 +1,5 @@
 import type { Graph } from '../graph/graph.js';
+import { isJsonObject } from '../graph/json.js';
 import { isName } from '../graph/names.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { checkId, sessionNotFound } from '../storage/check-session.js';
@@ -82,7 +83,7 @@ export class FlowRunner {
    * the status `Error` and does not throw. The next run then tries that task again.
    */
   async run(sessionId: string | null, options: RunOptions = {}): Promise<TurnResult> {
-    if (typeof options !== 'object') {
+    if (!isJsonObject(options as unknown)) {
       throw new TurnflowError('invalid_argument', 'Pass the text as run(id, { input: text }).');
     }
     const { workflow, owner } = options;
@@ -92,8 +93,10 @@ export class FlowRunner {
         ? createSession(this.workflows.get(workflow), { id: sessionId ?? undefined, owner })
         : undefined;
     const id = create?.id ?? knownId(sessionId);
-    const trigger = messageTrigger(options, await this.graphForPayload(sessionId, options));
-    const call = { sessionId, workflow, trigger: messageTrigger(options) };
+    const call = { sessionId, workflow, owner, trigger: messageTrigger(options) };
+    // Awaiting only when it must, a run keeps its place before a later run or close.
+    const found = this.graphForPayload(sessionId, options);
+    const trigger = messageTrigger(options, found instanceof Promise ? await found : found);
     return this.take({ sessionId: id, trigger, create, owner, workflow }, options, call);
   }
 
@@ -118,11 +121,14 @@ export class FlowRunner {
 
   /** Ends a session for good and aborts its running task. Cancelling twice is no error. */
   async cancel(sessionId: string): Promise<TurnResult> {
+    const before = await this.storage.get(sessionId);
     const session = await this.storage.cancel(sessionId);
     if (!session) throw sessionNotFound(sessionId);
     if (session.status !== 'Cancelled') throw sessionFinished(sessionId);
     this.turns.abort(sessionId);
     const result: TurnResult = { sessionId, status: 'Cancelled', response: '', approvals: [] };
+    // Listeners hear of each stored reply once.
+    if (before?.status === 'Cancelled') return result;
     const replies = [{ seq: session.replyCount, stepCount: session.stepCount, result }];
     const events = eventsOf({ sessionId, workflow: session.graphId }, { steps: [], replies });
     events.forEach((event) => this.events.emit(event));
@@ -148,15 +154,20 @@ export class FlowRunner {
   }
 
   /** A payload is checked before the claim stores it, which may take a look at the session. */
-  private async graphForPayload(
+  private graphForPayload(
     sessionId: string | null,
-    { payload, workflow, owner, create }: RunOptions,
-  ): Promise<Graph | undefined> {
+    options: RunOptions,
+  ): Graph | undefined | Promise<Graph> {
+    const { payload, workflow } = options;
     if (payload === undefined) return undefined;
     if (!this.graphs.some((graph) => graph.definition.options.payload)) return undefined;
     if (sessionId === null || workflow !== undefined || this.graphs.length === 1) {
       return this.workflows.get(workflow);
     }
+    return this.graphOfSession(sessionId, options);
+  }
+
+  private async graphOfSession(sessionId: string, { owner, create }: RunOptions): Promise<Graph> {
     const session = await this.storage.get(sessionId);
     const found = session && (owner === undefined || owner === session.owner);
     if (!found && !create) throw sessionNotFound(sessionId);

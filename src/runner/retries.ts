@@ -15,7 +15,8 @@ export async function withRetries<Result>(
   signal: AbortSignal,
   attempt: (number: number, signal: AbortSignal) => Promise<Result>,
 ): Promise<Tried<Result>> {
-  const { attempts: most = 1, backoffMs = 100, maxBackoffMs = 10_000 } = task.retry ?? {};
+  const { attempts: most = 1, backoffMs = 100 } = task.retry ?? {};
+  const maxBackoffMs = task.retry?.maxBackoffMs ?? Math.max(backoffMs, 10_000);
   for (let attempts = 1; ; attempts++) {
     signal.throwIfAborted();
     try {

@@ -59,20 +59,29 @@ function begin({ session, tree, journal, now }: TurnScope, trigger: Trigger): vo
   if (tree.root.frame.status !== 'failed') progress.turn += 1;
   progress.open = { messagesAfter: session.messageCount };
 
+  // A session that was saved at another task has left its wait behind.
+  const stored = session.progress.root.wait;
+  if (stored?.for === 'approval' && !tree.root.frame.wait) {
+    journal.closeApproval(stored.id, 'cancelled');
+  }
+
   const nodes = new Map(tree.nodes().map((node) => [node.frame.id, node]));
   const frames = [...nodes.values()].map((node) => node.frame);
   for (const woken of wake(frames, trigger, now())) {
     const node = nodes.get(woken.id) as FrameNode;
     const { wait } = node.frame;
     // A decision closed its approval in the claim.
-    if (wait?.for === 'approval' && trigger.kind === 'due')
+    if (wait?.for === 'approval' && trigger.kind === 'due') {
       journal.closeApproval(wait.id, 'expired');
+    }
     tree.update(node, woken);
   }
 }
 
 function giveUp(tree: FrameTree): void {
   const { frame } = tree.root;
+  // A turn that wakes no task, such as a message during an approval, leaves the wait as it is.
+  if (frame.status !== 'ready') return;
   const message =
     `The turn was started ${MAX_TRIES} times at task "${frame.taskId}", ` +
     'and each time its process died or lost the database.';

@@ -1,6 +1,6 @@
 import type { Context } from '../graph/context.js';
 import type { FrameNode } from '../graph/frame-tree.js';
-import { copyJson, toJson } from '../graph/json.js';
+import { copyJson, toValue } from '../graph/json.js';
 import { accessState, type StateDraft } from '../graph/state-draft.js';
 import type { HistoryDraft } from './history-draft.js';
 import type { TurnScope } from './turn-scope.js';
@@ -31,7 +31,7 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     history: attempt.history,
     ...accessState(attempt.state, node.graph.stateSchema),
     emit(name, data) {
-      const json = data === undefined ? undefined : toJson(data, 'data');
+      const json = data === undefined ? undefined : toValue(data, 'data');
       if (!signal.aborted) turn.emit({ type: 'custom', taskId, name: String(name), data: json });
     },
     once: (name, effect, options) =>

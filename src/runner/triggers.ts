@@ -1,5 +1,5 @@
 import type { Graph } from '../graph/graph.js';
-import { cleanText, toJson, type Json } from '../graph/json.js';
+import { cleanText, toValue, type Json } from '../graph/json.js';
 import type { Trigger } from '../graph/trigger.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { checkId } from '../storage/check-session.js';
@@ -28,7 +28,7 @@ export function messageTrigger({ input, payload }: MessageOptions, graph?: Graph
 }
 
 export function decisionTrigger(approvalId: string, options: DecisionOptions): Trigger {
-  if (options.decision !== 'approve' && options.decision !== 'reject') {
+  if (options?.decision !== 'approve' && options?.decision !== 'reject') {
     throw new TurnflowError('invalid_argument', 'decision must be "approve" or "reject".');
   }
   const decision = {
@@ -47,5 +47,5 @@ function optionalText(value: unknown, name: string): string | undefined {
 }
 
 function optionalJson(payload: unknown): Json | undefined {
-  return payload === undefined ? undefined : toJson(payload, 'payload');
+  return payload === undefined ? undefined : toValue(payload, 'payload');
 }

@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { MAX_DELAY_MS } from '../graph/task.js';
 import { isTurnflowError, TurnflowError } from '../graph/turnflow-error.js';
 import type { TurnResult } from '../storage/records.js';
 import type { SessionStorage } from '../storage/session-storage.js';
@@ -63,10 +64,13 @@ export class Turns {
   async close(graceMs: number): Promise<void> {
     const reason = new TurnflowError('runner_closed', 'The runner is shutting down. Try again.');
     this.closing.abort(reason);
-    const timer = setTimeout(() => {
-      this.closed.abort(reason);
-      for (const sessionId of this.leases.sessionIds) this.leases.abort(sessionId, reason);
-    }, graceMs);
+    const timer = setTimeout(
+      () => {
+        this.closed.abort(reason);
+        for (const sessionId of this.leases.sessionIds) this.leases.abort(sessionId, reason);
+      },
+      Math.min(graceMs, MAX_DELAY_MS),
+    );
     await this.due.close();
     while (this.underWay.size > 0) await Promise.allSettled(this.underWay);
     clearTimeout(timer);
