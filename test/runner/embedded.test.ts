@@ -1,0 +1,4 @@
+import { openStore } from '../support/stores.js';
+import { runnerSuite } from './suite/index.js';
+
+runnerSuite(openStore.embedded);
