@@ -1,7 +1,6 @@
 // Packs the package, installs it in an empty folder, and uses it there as a newcomer would.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -68,10 +67,11 @@ async function withServer(args, use) {
     cwd: project,
     // Nothing else, so that a developer's own database and keys stay out of it.
     env: { PATH: process.env.PATH, HOME: process.env.HOME, PORT: '0' },
-    // In a group of its own, which ends npx and the server together.
+    // In a group of its own, so that a failed check can end npx and the server together.
     detached: true,
   });
-  const closed = once(server, 'close');
+  let isClosed = false;
+  server.on('close', () => (isClosed = true));
   let output = '';
   for (const stream of [server.stdout, server.stderr])
     stream.on('data', (text) => (output += text));
@@ -85,8 +85,10 @@ async function withServer(args, use) {
       assert.equal(response.status, 200, output);
       return response.json();
     });
+    server.kill('SIGTERM');
+    await until(() => isClosed);
+    assert.match(output, /"Stopped"/);
   } finally {
-    if (server.exitCode === null) process.kill(-server.pid, 'SIGKILL');
-    await closed;
+    if (!isClosed) process.kill(-server.pid, 'SIGKILL');
   }
 }

@@ -45,6 +45,7 @@ const approvals = clientCommand('approvals')
 approvals
   .command('list', { isDefault: true })
   .description('list the pending approvals that you may decide')
+  .showHelpAfterError('The commands are list, approve and reject.')
   .action(async () => {
     await (await import('./commands/approvals.js')).listApprovals(approvals.opts());
   });
