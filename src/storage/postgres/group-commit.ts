@@ -18,7 +18,7 @@ const MAX_ENTRIES = 128;
 const MAX_CHARACTERS = 1_000_000;
 /** A batch that takes longer, such as one on a dead connection, stops holding up the next. */
 const SLOW_MS = 100;
-/** The pauses of an entry whose row is locked. It spends them here, where it holds no connection. */
+/** The pauses of an entry whose row is locked. During them it holds no connection. */
 const LOCK_PAUSES_MS = [25, 50, 100, 200, 400, 800];
 const LOCK_NOT_AVAILABLE = '55P03';
 

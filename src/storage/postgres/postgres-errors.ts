@@ -4,7 +4,7 @@ import { messageOf, TurnflowError } from '../../graph/turnflow-error.js';
 // rolled back, resources, lock not available, shutdown, I/O.
 const PASSING_STATES = /^(25006|40|53|55P03|57|58)/;
 
-/** The SQLSTATE of an error that Postgres itself reported, which proves that nothing took effect. */
+/** The SQLSTATE when Postgres itself reported the error, which proves that nothing took effect. */
 export function rollbackCode(error: unknown): string | undefined {
   const reported = error instanceof TurnflowError ? error.cause : error;
   const { code, severity } = (reported ?? {}) as { code?: unknown; severity?: unknown };

@@ -1,0 +1,140 @@
+import pg from 'pg';
+import { PostgresSessionStorage } from 'turnflow';
+import {
+  aClaim,
+  aCommit,
+  claimTurn,
+  outcomeOf,
+  startTurn,
+} from '../../src/testing/sample-turns.js';
+import { aSession, aStep } from '../../src/testing/samples.js';
+import { query } from '../support/postgres-server.js';
+import { createDatabase } from '../support/stores.js';
+import { blockedConnection, openTransaction } from './open-transaction.js';
+
+const DEADLOCK = '40P01';
+
+let url;
+let storage;
+/** The SQLSTATE of every statement that failed, retried ones included. */
+let failures;
+const pools = [];
+
+/** Postgres looks for a deadlock at once, before a batch's own time limit could hide one. */
+async function connect(max) {
+  const pool = new pg.Pool({ connectionString: url, max, options: '-c deadlock_timeout=1ms' });
+  pool.on('connect', (client) => {
+    client.connection.on('errorMessage', (error) => failures.push(error.code));
+  });
+  pools.push(pool);
+  return PostgresSessionStorage.connect(pool);
+}
+
+const times = (length, make) => Promise.all(Array.from({ length }, make));
+const newIds = (count) => times(count, async () => (await storage.save(aSession())).id);
+const lock = (ids) =>
+  openTransaction(
+    url,
+    `select from turnflow.sessions where id in (${ids.map(pg.escapeLiteral)}) for update`,
+  );
+
+async function transactionsThatWrote(ids) {
+  const count = 'select count(distinct xmin::text)::int from turnflow.sessions where id = any ($1)';
+  return (await query(url, count, [ids]))[0].count;
+}
+
+beforeAll(async () => {
+  url = await createDatabase();
+  storage = await connect(2);
+});
+beforeEach(() => {
+  failures = [];
+});
+afterAll(() => Promise.all(pools.map((pool) => pool.end())));
+
+test('claims and commits that are ready together share one transaction', async () => {
+  const turns = await times(20, () => startTurn(storage));
+  const ids = await newIds(20);
+  await Promise.all([
+    ...turns.map((turn) => storage.commit(aCommit(turn))),
+    ...ids.map((id) => claimTurn(storage, id)),
+  ]);
+  expect(await transactionsThatWrote([...ids, ...turns.map((turn) => turn.sessionId)])).toBe(1);
+});
+
+test('more than a batch can hold goes as several', async () => {
+  const ids = await newIds(300);
+  await Promise.all(ids.map((id) => claimTurn(storage, id)));
+  expect(await transactionsThatWrote(ids)).toBe(3);
+});
+
+test.each([
+  ['breaks a constraint', [aStep(1), aStep(1)]],
+  ['is not valid jsonb', [aStep(1, { error: '\0' })]],
+])('a commit that %s fails alone, and leaves nothing', async (_, steps) => {
+  const [bad, ...good] = await times(6, () => startTurn(storage));
+  const ends = await Promise.allSettled([
+    storage.commit(aCommit(bad, { records: { steps } })),
+    ...good.map((turn) => storage.commit(aCommit(turn, { records: { steps: [aStep(1)] } }))),
+  ]);
+  expect(ends.map((end) => end.value ?? end.status)).toEqual(['rejected', ...good.map(() => true)]);
+  expect(await storage.get(bad.sessionId)).toEqual(bad.session);
+  for (const { sessionId } of good) expect(await storage.listSteps(sessionId)).toHaveLength(1);
+});
+
+test('locked rows, more than the pool has connections, hold up only themselves', async () => {
+  const [locked, free] = [await newIds(3), await newIds(5)];
+  const commit = await lock(locked);
+  const waiting = Promise.all(locked.map((id) => outcomeOf(storage, id)));
+  const turns = await Promise.all(free.map((id) => claimTurn(storage, id)));
+  const commits = await Promise.all(turns.map((turn) => storage.commit(aCommit(turn))));
+  expect(commits).toEqual(free.map(() => true));
+
+  await commit();
+  expect(await waiting).toEqual(locked.map(() => 'claimed'));
+});
+
+test('a row that stays locked is reported, and its claim stores nothing', async () => {
+  const [id] = await newIds(1);
+  const commit = await lock([id]);
+  const claim = aClaim(id, { trigger: { kind: 'message', input: 'Hello' } });
+  await expect(storage.claim(claim)).rejects.toMatchObject({
+    code: 'storage_unavailable',
+    message: expect.stringContaining('locked by another transaction'),
+  });
+  await commit();
+  expect(await storage.get(id)).toMatchObject({ status: 'Paused', messageCount: 0 });
+});
+
+test('a locked row does not hold up the renewal of leases', async () => {
+  const turns = await times(2, () => startTurn(storage, { leaseMs: 0 }));
+  const commit = await lock([turns[0].sessionId]);
+  const leases = turns.map(({ sessionId, token }) => ({ sessionId, token }));
+  expect(await storage.renew(leases, 60_000)).toHaveLength(2);
+  await commit();
+  const graphIds = turns.map((turn) => turn.session.graphId);
+  expect(await storage.listDue({ graphIds, except: [], limit: 2 })).toEqual([turns[0].sessionId]);
+});
+
+test('two stores that want the same sessions in opposite orders never deadlock', async () => {
+  const other = await connect(2);
+  for (let round = 0; round < 10; round++) {
+    const ids = await newIds(40);
+    const outcomes = await Promise.all([
+      ...ids.map((id) => outcomeOf(storage, id)),
+      ...ids.toReversed().map((id) => outcomeOf(other, id)),
+    ]);
+    expect(outcomes.filter((outcome) => outcome === 'claimed')).toHaveLength(40);
+  }
+  expect(failures).not.toContain(DEADLOCK);
+});
+
+test('an effect saved while its session is being deleted is dropped without an error', async () => {
+  const [id] = await newIds(1);
+  const commit = await openTransaction(url, `delete from turnflow.sessions where id = '${id}'`);
+  const effect = { key: 'key', name: 'pay', result: {} };
+  const saving = storage.saveEffect(id, effect);
+  await blockedConnection(url);
+  const [saved] = await Promise.all([saving, commit()]);
+  expect(saved).toEqual(effect);
+});
