@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   llm: ['graph'],
   files: ['graph', 'llm'],
   cluster: ['graph', 'runner'],
+  testing: ['graph', 'storage', 'llm'],
   services: [],
 };
 const FOLDERS = [...Object.keys(MAY_IMPORT), 'cli'];
