@@ -35,6 +35,9 @@ export type {
 export type { SessionStorage } from './storage/session-storage.js';
 export type { Session, SessionSummary } from './storage/session.js';
 
+export type { Cluster, Subscription } from './runner/cluster.js';
+export type { IncompatibleSession } from './runner/list-incompatible.js';
+export type { WorkQueue } from './runner/work-queue.js';
 export { createSession, type SessionOptions } from './runner/create-session.js';
 export { executeSession, type ExecuteOptions } from './runner/execute-session.js';
 export {

@@ -1,10 +1,13 @@
+import { createHash } from 'node:crypto';
 import { isTurnflowError } from '../graph/turnflow-error.js';
 import type { SessionStorage } from '../storage/session-storage.js';
 import type { Leases } from './leases.js';
 import type { Settings } from './runner-options.js';
-import type { WorkQueue } from './work-queue.js';
+import { LocalWorkQueue, type WorkQueue } from './work-queue.js';
 
 const SWEEP_LIMIT = 500;
+/** Later deadlines are left to the sweep, so that a waiting session costs only its row. */
+const TIMER_HORIZON_MS = 10_000;
 /** How long a session that this process cannot run is left out of its sweeps. */
 const SHUN_MS = 60_000;
 /** Refusals that only mean that someone else came first, or that the time is wrong. */
@@ -12,7 +15,6 @@ const HARMLESS = ['session_not_found', 'session_finished', 'runner_closed', 'lea
 
 export interface DueWorkSetup {
   storage: SessionStorage;
-  queue: WorkQueue;
   leases: Leases;
   settings: Settings;
   graphIds: string[];
@@ -22,15 +24,24 @@ export interface DueWorkSetup {
 
 /** Runs the turns that have no caller. The queue makes them prompt; the sweep makes them certain. */
 export class DueWork {
+  private readonly local = new LocalWorkQueue();
+  private readonly shared: WorkQueue | undefined;
   private readonly shunnedUntil = new Map<string, number>();
+  private dueAtLastSweep = new Set<string>();
   private timer: NodeJS.Timeout | undefined;
   private sweeping: Promise<void> | undefined;
   private sweepFailed = false;
 
   constructor(private readonly setup: DueWorkSetup) {
-    const { backgroundConcurrency, sweepMs } = setup.settings;
+    const { backgroundConcurrency, sweepMs, cluster } = setup.settings;
+    // Runners that serve other workflows could do nothing with these sessions.
+    const served = createHash('sha256').update(JSON.stringify(setup.graphIds.toSorted()));
+    this.shared = cluster?.queue(served.digest('hex').slice(0, 12));
     if (backgroundConcurrency === 0) return;
-    setup.queue.consume((sessionId) => this.work(sessionId), backgroundConcurrency);
+
+    const work = (sessionId: string): Promise<void> => this.work(sessionId);
+    this.local.consume(work, backgroundConcurrency);
+    this.shared?.consume((sessionId) => this.local.run(sessionId), backgroundConcurrency);
     const sweep = (): void => {
       this.sweeping ??= this.sweep().finally(() => (this.sweeping = undefined));
     };
@@ -38,13 +49,15 @@ export class DueWork {
   }
 
   schedule(sessionId: string, delayMs = 0): void {
+    if (delayMs > TIMER_HORIZON_MS) return;
     // A timer that fires a moment early would find nothing due, and leave the session to the sweep.
-    this.setup.queue.add(sessionId, Math.max(Math.ceil(delayMs), 0) + (delayMs === 0 ? 0 : 2));
+    const ms = Math.max(Math.ceil(delayMs), 0) + (delayMs === 0 ? 0 : 2);
+    if (!this.shared?.add(sessionId, ms)) this.local.add(sessionId, ms);
   }
 
   async close(): Promise<void> {
     clearInterval(this.timer);
-    await Promise.all([this.setup.queue.close(), this.sweeping]);
+    await Promise.all([this.local.close(), this.shared?.close(), this.sweeping]);
   }
 
   private async sweep(): Promise<void> {
@@ -55,7 +68,12 @@ export class DueWork {
     try {
       const except = [...this.shunnedUntil.keys()];
       const due = await storage.listDue({ graphIds, except, limit: SWEEP_LIMIT });
-      for (const id of due) if (!leases.holds(id)) this.schedule(id);
+      for (const id of due.filter((one) => !leases.holds(one))) {
+        // Still due a sweep later, it may have been lost by the shared queue, for whatever reason.
+        if (this.dueAtLastSweep.has(id)) this.local.add(id, 0);
+        else this.schedule(id);
+      }
+      this.dueAtLastSweep = new Set(due);
       this.sweepFailed = false;
     } catch (err) {
       if (!this.sweepFailed) settings.logger.warn({ err }, 'Due sessions could not be listed');

@@ -3,6 +3,7 @@ import { isJsonObject } from '../graph/json.js';
 import { isName } from '../graph/names.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { checkId, sessionNotFound } from '../storage/check-session.js';
+import type { Page, SessionQuery } from '../storage/queries.js';
 import type { TurnResult } from '../storage/records.js';
 import type { SessionStorage } from '../storage/session-storage.js';
 import type { Session } from '../storage/session.js';
@@ -10,6 +11,7 @@ import { sessionFinished, type TurnRequest } from './claims.js';
 import { createSession, type SessionOptions } from './create-session.js';
 import { EventHub, type EventListener } from './event-hub.js';
 import { toIdempotencyKey, type Idempotency } from './idempotency.js';
+import { listIncompatible, type IncompatibleSession } from './list-incompatible.js';
 import { toSettings, type FlowRunnerOptions } from './runner-options.js';
 import {
   decisionTrigger,
@@ -133,6 +135,14 @@ export class FlowRunner {
     const events = eventsOf({ sessionId, workflow: session.graphId }, { steps: [], replies });
     events.forEach((event) => this.events.emit(event));
     return result;
+  }
+
+  /**
+   * Unfinished sessions that the graphs served now can neither continue nor migrate, newest first,
+   * each with the reason. A page may be short or empty and still have a `nextCursor`.
+   */
+  listIncompatible(query: SessionQuery = {}): Promise<Page<IncompatibleSession>> {
+    return listIncompatible(this.storage, this.workflows, query);
   }
 
   /** Hears the events of every turn that this runner runs. Returns the function that stops it. */

@@ -58,6 +58,12 @@ export class Leases {
     this.held.get(sessionId)?.controller.abort(reason ?? leaseLost(sessionId));
   }
 
+  /** Asks storage at once whether a session's lease is still held. */
+  async verify(sessionId: string): Promise<void> {
+    const lease = this.held.get(sessionId);
+    if (lease) await this.renew([lease]);
+  }
+
   close(): void {
     clearInterval(this.timer);
   }
@@ -66,27 +72,33 @@ export class Leases {
     const now = performance.now();
     const unconfirmedFor = (ms: number): Held[] =>
       [...this.held.values()].filter((lease) => now - lease.confirmedAt > ms);
-    const lose = (lease: Held): void => lease.controller.abort(leaseLost(lease.sessionId));
 
     // Cut off from storage for a whole lease, this process must assume that another has the turn.
     if (this.renewing || this.renewalFailed) unconfirmedFor(this.settings.leaseMs).forEach(lose);
     const due = unconfirmedFor(this.tickMs / 2);
     if (this.renewing || due.length === 0) return;
-
     this.renewing = true;
+    await this.renew(due);
+    this.renewing = false;
+  }
+
+  private async renew(due: Held[]): Promise<void> {
+    const askedAt = performance.now();
     try {
       const leases = due.map(({ sessionId, token }) => ({ sessionId, token }));
       const kept = new Set(await this.storage.renew(leases, this.settings.leaseMs));
       for (const lease of due) {
-        if (kept.has(lease.token)) lease.confirmedAt = now;
+        if (kept.has(lease.token)) lease.confirmedAt = askedAt;
         else if (this.held.get(lease.sessionId) === lease) lose(lease);
       }
       this.renewalFailed = false;
     } catch (err) {
       if (!this.renewalFailed) this.settings.logger.warn({ err }, 'Leases could not be renewed');
       this.renewalFailed = true;
-    } finally {
-      this.renewing = false;
     }
   }
+}
+
+function lose(lease: Held): void {
+  lease.controller.abort(leaseLost(lease.sessionId));
 }

@@ -1,4 +1,5 @@
 import { TurnflowError } from '../graph/turnflow-error.js';
+import type { Cluster } from './cluster.js';
 import { silentLogger, type Logger } from './logger.js';
 
 export interface FlowRunnerOptions {
@@ -14,11 +15,15 @@ export interface FlowRunnerOptions {
   sweepMs?: number;
   /** How many turns may run at once without a caller. 0 leaves them to others. Default 256. */
   backgroundConcurrency?: number;
+  /** Shares background work, cancels and live events between replicas. The caller closes it. */
+  cluster?: Cluster;
   /** Default: log nothing. */
   logger?: Logger;
 }
 
-export type Settings = Required<FlowRunnerOptions>;
+export type Settings = Required<Omit<FlowRunnerOptions, 'cluster'>> & {
+  cluster: Cluster | undefined;
+};
 
 export const DEFAULT_MAX_STATE_BYTES = 4 * 1024 * 1024;
 
@@ -37,6 +42,7 @@ export function toSettings(options: FlowRunnerOptions): Settings {
     maxStateBytes: whole('maxStateBytes', DEFAULT_MAX_STATE_BYTES, 2),
     sweepMs: whole('sweepMs', 1000, 1),
     backgroundConcurrency: whole('backgroundConcurrency', 256, 0),
+    cluster: options.cluster,
     logger: options.logger ?? silentLogger,
   };
 }

@@ -3,6 +3,7 @@ import { MAX_DELAY_MS } from '../graph/task.js';
 import { isTurnflowError, TurnflowError } from '../graph/turnflow-error.js';
 import type { TurnResult } from '../storage/records.js';
 import type { SessionStorage } from '../storage/session-storage.js';
+import { Cancels } from './cancels.js';
 import { Claims, type GrantedClaim, type TurnRequest } from './claims.js';
 import { DueWork } from './due-work.js';
 import { Effects } from './effects.js';
@@ -11,7 +12,6 @@ import { leasedStore } from './leased-store.js';
 import { Leases } from './leases.js';
 import { runTurn } from './run-turn.js';
 import type { Settings } from './runner-options.js';
-import { LocalWorkQueue } from './work-queue.js';
 import type { Workflows } from './workflows.js';
 
 /** The turns of one process, each from its claim to its last commit. */
@@ -19,6 +19,7 @@ export class Turns {
   private readonly leases: Leases;
   private readonly claims: Claims;
   private readonly due: DueWork;
+  private readonly cancels: Cancels;
   private readonly effects = new Effects();
   private readonly underWay = new Set<Promise<unknown>>();
   private readonly closing = new AbortController();
@@ -32,6 +33,7 @@ export class Turns {
   ) {
     setMaxListeners(0, this.closed.signal);
     this.leases = new Leases(storage, settings);
+    this.cancels = new Cancels(this.leases, settings.cluster);
     this.claims = new Claims({
       storage,
       workflows,
@@ -43,7 +45,6 @@ export class Turns {
     this.due = new DueWork({
       storage,
       settings,
-      queue: new LocalWorkQueue(),
       leases: this.leases,
       graphIds: workflows.all.map((graph) => graph.id),
       run: (sessionId) => this.track(this.takeDue(sessionId)),
@@ -55,9 +56,9 @@ export class Turns {
     return this.track(this.answer(request));
   }
 
-  /** Stops the task that this process is running for a session, if any. */
+  /** Stops the running task of a cancelled session, in whichever process has it. */
   abort(sessionId: string): void {
-    this.leases.abort(sessionId);
+    this.cancels.announce(sessionId);
   }
 
   /** Lets running turns finish for `graceMs`, then hands the rest over to other processes. */
@@ -76,6 +77,7 @@ export class Turns {
     clearTimeout(timer);
     this.closed.abort(reason);
     this.leases.close();
+    this.cancels.close();
   }
 
   private async answer(request: TurnRequest): Promise<TurnResult> {

@@ -1,0 +1,19 @@
+import type { WorkQueue } from './work-queue.js';
+
+/**
+ * What replicas share besides their storage. It only makes things prompt: whatever it loses, the
+ * runners find in storage. None of its methods throws or makes a turn wait.
+ */
+export interface Cluster {
+  /** The queue shared by every runner that gives the same name. */
+  queue(name: string): WorkQueue;
+  /** Sends text to the channel's listeners in every process, this one included. */
+  publish(channel: string, message: string): void;
+  subscribe(channel: string, listener: (message: string) => void): Subscription;
+}
+
+export interface Subscription {
+  /** Resolves once messages are being heard, or it is clear that for now they cannot be. */
+  ready: Promise<void>;
+  stop(): void;
+}
