@@ -35,7 +35,8 @@ export type {
 export type { SessionStorage } from './storage/session-storage.js';
 export type { Session, SessionSummary } from './storage/session.js';
 
-export type { Cluster, Subscription } from './runner/cluster.js';
+export { RedisCluster, type RedisClusterOptions } from './cluster/redis-cluster.js';
+export type { Cluster, Subscription, WindowCount } from './runner/cluster.js';
 export type { IncompatibleSession } from './runner/list-incompatible.js';
 export type { WorkQueue } from './runner/work-queue.js';
 export { createSession, type SessionOptions } from './runner/create-session.js';
@@ -52,7 +53,9 @@ export type { Logger } from './runner/logger.js';
 export type { FlowRunnerOptions } from './runner/runner-options.js';
 export type { TurnEvent } from './runner/turn-event.js';
 
+export { apiKeys, type ApiKey } from './http/api-keys.js';
 export type { Authenticate, Caller } from './http/caller.js';
+export { jwt, type JwtOptions } from './http/jwt.js';
 export type { Limits } from './http/limits.js';
 export { localMode } from './http/local-mode.js';
 export { createRouter, type RouterOptions } from './http/router.js';

@@ -10,6 +10,17 @@ export interface Cluster {
   /** Sends text to the channel's listeners in every process, this one included. */
   publish(channel: string, message: string): void;
   subscribe(channel: string, listener: (message: string) => void): Subscription;
+  /**
+   * Adds one to a counter that every replica shares, and that starts over `windowMs` after its first
+   * use. Gives undefined, promptly, when it cannot be reached.
+   */
+  count(key: string, windowMs: number): Promise<WindowCount | undefined>;
+}
+
+export interface WindowCount {
+  /** Uses in this window, this one included. */
+  count: number;
+  resetInMs: number;
 }
 
 export interface Subscription {

@@ -8,6 +8,7 @@ import type { TurnResult } from '../storage/records.js';
 import type { SessionStorage } from '../storage/session-storage.js';
 import type { Session } from '../storage/session.js';
 import { sessionFinished, type TurnRequest } from './claims.js';
+import type { Cluster } from './cluster.js';
 import { createSession, type SessionOptions } from './create-session.js';
 import { EventHub, type EventListener } from './event-hub.js';
 import { toIdempotencyKey, type Idempotency } from './idempotency.js';
@@ -53,6 +54,8 @@ export type DecideOptions = DecisionOptions & TurnOptions;
 export class FlowRunner {
   /** The workflows served. The first is the default. */
   readonly graphs: readonly Graph[];
+  /** @internal */
+  readonly cluster: Cluster | undefined;
 
   private readonly workflows: Workflows;
   private readonly events: EventHub;
@@ -71,6 +74,7 @@ export class FlowRunner {
     const settings = toSettings(options);
     this.workflows = new Workflows(graphs);
     this.graphs = this.workflows.all;
+    this.cluster = settings.cluster;
     this.events = new EventHub(settings.logger);
     this.turns = new Turns(storage, this.workflows, this.events, settings);
   }

@@ -1,0 +1,95 @@
+import type * as BullMQ from 'bullmq';
+import type { WorkQueue } from '../runner/work-queue.js';
+import { JobTaker } from './job-taker.js';
+import type { RedisAddress } from './redis-address.js';
+import { LINK_OPTIONS, type RedisLink } from './redis-link.js';
+
+/** A worker's connections are never reopened, and may wait in silence for BullMQ's ten seconds. */
+const WORKER_OPTIONS = {
+  ...LINK_OPTIONS,
+  maxRetriesPerRequest: null,
+  retryStrategy: (): null => null,
+  socketTimeout: 12_000,
+};
+
+export interface RedisQueuesSetup {
+  bullmq: typeof BullMQ;
+  link: RedisLink;
+  address: RedisAddress;
+  prefix: string;
+}
+
+/** Work queues on BullMQ. A job holds a session's id and nothing else. */
+export class RedisQueues {
+  private readonly queues = new Map<string, BullMQ.Queue<string>>();
+  private readonly takers = new Set<JobTaker>();
+  private closed = false;
+
+  constructor(private readonly setup: RedisQueuesSetup) {}
+
+  open(name: string): WorkQueue {
+    // BullMQ refuses a name with a colon.
+    const safeName = `queue-${encodeURIComponent(name.toWellFormed())}`;
+    const own: JobTaker[] = [];
+    return {
+      // This outlasts `close`, so that turns that finish during a drain can hand on their timers.
+      add: (sessionId, delayMs) => this.add(safeName, sessionId, delayMs),
+      consume: (work, concurrency) => {
+        if (!this.closed) own.push(this.startTaker(safeName, work, concurrency));
+      },
+      close: () => this.stopTakers(own),
+    };
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    // The queues have no connection or timer of their own. Closing one would drop its last adds.
+    await this.stopTakers([...this.takers]);
+  }
+
+  private add(name: string, sessionId: string, delay: number): boolean {
+    // One job for now and one for later, so that a pending timer cannot swallow a new turn.
+    const deduplication =
+      delay > 0 ? { id: `later:${sessionId}`, replace: true } : { id: `now:${sessionId}` };
+    const options = { delay, deduplication, removeOnComplete: true };
+    const send = async (): Promise<unknown> => this.queue(name).add('due', sessionId, options);
+    return this.setup.link.send(send) !== undefined;
+  }
+
+  private queue(name: string): BullMQ.Queue<string> {
+    const known = this.queues.get(name);
+    if (known) return known;
+    const { bullmq, link, prefix } = this.setup;
+    const queue = new bullmq.Queue<string>(name, {
+      connection: link.redis,
+      prefix,
+      // A queue whose first commands fail is broken for good, so it is given none to send.
+      skipWaitingForReady: true,
+      skipVersionCheck: true,
+      skipMetasUpdate: true,
+    });
+    // These are the connection's errors, which the link reports.
+    queue.on('error', () => {});
+    this.queues.set(name, queue);
+    return queue;
+  }
+
+  private startTaker(
+    name: string,
+    work: (sessionId: string) => Promise<void>,
+    concurrency: number,
+  ): JobTaker {
+    const { bullmq, link, address, prefix } = this.setup;
+    const connection = { ...address, ...WORKER_OPTIONS };
+    const openWorker = (options: Partial<BullMQ.WorkerOptions>): BullMQ.Worker<string> =>
+      new bullmq.Worker(name, null, { ...options, connection, prefix });
+    const taker = new JobTaker({ link, openWorker, work, concurrency });
+    this.takers.add(taker);
+    return taker;
+  }
+
+  private async stopTakers(takers: JobTaker[]): Promise<void> {
+    takers.forEach((taker) => this.takers.delete(taker));
+    await Promise.all(takers.map((taker) => taker.close()));
+  }
+}
