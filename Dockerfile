@@ -18,7 +18,7 @@ COPY migrations migrations
 RUN mkdir /data && chown node:node /data
 USER node
 
-# On this address the server starts only with TURNFLOW_API_KEYS.
+# On this address the server starts only with TURNFLOW_API_KEYS or the JWT settings.
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 TURNFLOW_DATA_DIR=/data
 EXPOSE 3000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \

@@ -21,6 +21,8 @@ program
   .description('serve workflows over HTTP')
   .argument('[file...]', 'modules that default-export graphs (default: the built-in services)')
   .option('--memory', 'keep sessions in memory only')
+  .option('--worker', 'run only background turns, timers and recoveries')
+  .option('--allow-unauthenticated', 'let anyone start sessions, without credentials')
   .option('--port <port>', 'port, or 0 for any free one (default: PORT or 3000)')
   .option('--host <host>', 'address to listen on (default: HOST or 127.0.0.1)')
   .action(async (files: string[], flags: ServeFlags) => {
@@ -66,7 +68,7 @@ function clientCommand(name: string): Command {
   return program
     .command(name)
     .option('--url <url>', 'the server (default: TURNFLOW_URL, or HOST and PORT)')
-    .option('--key <key>', 'your API key (default: TURNFLOW_KEY)');
+    .option('--key <key>', 'your API key or JWT (default: TURNFLOW_KEY)');
 }
 
 // A reader that has seen enough, such as `head`, closes the pipe.

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { PostgresSessionStorage } from '../storage/postgres/postgres-session-storage.js';
 import type { SessionStorage } from '../storage/session-storage.js';
 import { commandError } from './command-error.js';
+import { optionsOf } from './settings/option-settings.js';
 import type { StoreSettings } from './settings/settings.js';
 
 export interface Store {
@@ -15,7 +16,8 @@ export interface Store {
 export async function openStore(settings: StoreSettings): Promise<Store> {
   const url = settings.DATABASE_URL;
   if (url !== undefined) {
-    const storage = await PostgresSessionStorage.connect(url).catch((error: unknown) => {
+    const options = optionsOf('postgres', settings);
+    const storage = await PostgresSessionStorage.connect(url, options).catch((error: unknown) => {
       throw commandError('Cannot use DATABASE_URL', error);
     });
     return { kind: 'postgres', storage, description: `Postgres at ${placeOf(url)}` };

@@ -1,9 +1,10 @@
+import { otherKeysOf } from '../graph/state-schema.js';
 import type { FlowRunner } from '../runner/flow-runner.js';
 import { sessionNotFound } from '../storage/check-session.js';
 import type { ApprovalQuery, SessionQuery } from '../storage/queries.js';
 import type { Approval } from '../storage/records.js';
 import type { Session, SessionSummary } from '../storage/session.js';
-import { LOCAL_CALLER, type Caller } from './caller.js';
+import { ANONYMOUS_CALLER, LOCAL_CALLER, type Caller } from './caller.js';
 import { Problem } from './problem.js';
 
 /**
@@ -32,10 +33,15 @@ export type Action = keyof typeof RULES;
 type Target = Pick<SessionSummary, 'id' | 'owner'>;
 type Owned = Pick<SessionSummary, 'graphId' | 'owner'>;
 
+/** No session has this owner, since a name is never empty. */
+const NOBODY: Caller = { subject: '', roles: [] };
+
 /** What one caller may do and see. Every route asks here, and nowhere else. */
 export class Access {
   /** Local mode's caller may do and see everything. */
   readonly isLocal: boolean;
+  /** Many people share this caller, so only a session's id keeps them apart. */
+  readonly isAnonymous: boolean;
   /**
    * The name that the caller's sessions and idempotency keys are kept under. Local mode has none,
    * so a subject that is later called "local" inherits nothing.
@@ -49,6 +55,7 @@ export class Access {
     private readonly action: Action,
   ) {
     this.isLocal = caller === LOCAL_CALLER;
+    this.isAnonymous = caller === ANONYMOUS_CALLER;
     this.owner = this.isLocal ? undefined : caller.subject;
   }
 
@@ -70,7 +77,8 @@ export class Access {
 
   /** Narrows a list of sessions to those that the caller may read. */
   narrowSessions(query: SessionQuery): SessionQuery {
-    return this.isOperator ? query : { ...query, readableBy: this.caller };
+    if (this.isOperator) return query;
+    return { ...query, readableBy: this.isAnonymous ? NOBODY : this.caller };
   }
 
   /**
@@ -96,11 +104,16 @@ export class Access {
     return this.isLocal || owner !== this.caller.subject;
   }
 
-  /** Tests a state key. Without the session's graph, nobody here knows which keys are safe. */
-  seesKey(session: Owned): (key: string) => boolean {
+  /** Tests a state key. The owner sees only those that the graph served here can vouch for. */
+  seesKey(session: Owned & Pick<SessionSummary, 'graphVersion'>): (key: string) => boolean {
     if (this.seesHidden(session)) return () => true;
     const graph = this.runner.graphs.find(({ id }) => id === session.graphId);
-    return (key) => graph !== undefined && !graph.hidden.has(key);
+    // In a rolling deploy, a newer version may hide keys that this one has never heard of.
+    if (!graph || session.graphVersion > graph.version) return () => false;
+    // A key that the schema has dropped lives on in old steps, and `hidden` can no longer name it.
+    const { state } = graph.definition.options;
+    const named = state && !otherKeysOf(state) ? state.shape : undefined;
+    return (key) => !graph.hidden.has(key) && (!named || Object.hasOwn(named, key));
   }
 
   /** Throws 403 at a reader who may not act, and is false for anyone who may not even read. */

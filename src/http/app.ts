@@ -1,16 +1,31 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import helmet from 'helmet';
+import { cors } from './cors.js';
 import { Exchange } from './exchange.js';
 import { Problem } from './problem.js';
-import { createRouter, type RouterOptions } from './router.js';
-import { ROUTES } from './routes/index.js';
+import type { Route } from './route.js';
+import { routerOf, type RouterOptions } from './router.js';
+import { PROBES, ROUTES } from './routes/index.js';
 
 /** The API as a server of its own, where every error is a problem, an unknown path included. */
 export function createApp(options: RouterOptions): Express {
-  const app = express().disable('x-powered-by').use(helmet(), createRouter(options));
+  return appOf(ROUTES, options, 'A conversation begins with POST /execute.');
+}
 
-  for (const path of new Set(ROUTES.map((route) => route.path))) {
-    const allowed = methodsAt(path).join(', ');
+/** A worker's server, which has no callers. */
+export function createWorkerApp(options: Omit<RouterOptions, 'authenticate'>): Express {
+  const advice = 'This is a worker, and serves only /health and /ready.';
+  return appOf(PROBES, { ...options, authenticate: () => undefined }, advice);
+}
+
+function appOf(routes: readonly Route[], options: RouterOptions, advice: string): Express {
+  // CORS comes ahead of the router too, so that a page can read a 404 or a 405.
+  const app = express()
+    .disable('x-powered-by')
+    .use(helmet(), cors(options.corsOrigins), routerOf(routes, options));
+
+  for (const path of new Set(routes.map((route) => route.path))) {
+    const allowed = methodsAt(routes, path).join(', ');
     app.all(path, (req, res) => {
       const detail = `${path} takes ${allowed}, not ${req.method}.`;
       const problem = new Problem('method_not_allowed', detail, { headers: { Allow: allowed } });
@@ -18,7 +33,7 @@ export function createApp(options: RouterOptions): Express {
     });
   }
   app.use((req, res) => {
-    const detail = 'There is no such route. A conversation begins with POST /execute.';
+    const detail = `There is no such route. ${advice}`;
     new Exchange(req, res, options).fail(new Problem('route_not_found', detail));
   });
 
@@ -30,8 +45,8 @@ export function createApp(options: RouterOptions): Express {
   return app.use(lastResort);
 }
 
-function methodsAt(path: string): string[] {
-  return ROUTES.filter((route) => route.path === path).flatMap(({ method }) =>
-    method === 'get' ? ['GET', 'HEAD'] : [method.toUpperCase()],
-  );
+function methodsAt(routes: readonly Route[], path: string): string[] {
+  return routes
+    .filter((route) => route.path === path)
+    .flatMap(({ method }) => (method === 'get' ? ['GET', 'HEAD'] : [method.toUpperCase()]));
 }

@@ -15,16 +15,39 @@ export type Authenticate = (req: Request) => Caller | undefined | Promise<Caller
 /** Local mode's caller is known by identity, so no subject, role or copy can pass for it. */
 export const LOCAL_CALLER: Caller = Object.freeze({ subject: 'local', roles: Object.freeze([]) });
 
-export async function identify(req: Request, authenticate: Authenticate): Promise<Caller> {
-  let caller;
-  try {
-    caller = await authenticate(req);
-  } catch (thrown) {
-    if (thrown instanceof Problem) throw thrown;
-    throw hookFailed(`threw ${withoutMessage(thrown)}`);
+/** Whoever sends no credentials, where the server allows that. All such people share it. */
+export const ANONYMOUS_CALLER: Caller = Object.freeze({
+  subject: '(anonymous)',
+  roles: Object.freeze([]),
+});
+
+/** The token in `Authorization: Bearer`. */
+export function bearerOf(req: Request): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(req.headers.authorization ?? '')?.[1];
+}
+
+/** The caller that the first of the hooks to know one gives. */
+export async function identify(req: Request, hooks: readonly Authenticate[]): Promise<Caller> {
+  let refusal: Problem | undefined;
+  for (const authenticate of hooks) {
+    try {
+      const caller = await authenticate(req);
+      if (caller) return checked(caller);
+    } catch (thrown) {
+      if (!(thrown instanceof Problem)) throw hookFailed(`threw ${withoutMessage(thrown)}`);
+      // A later hook may know these credentials, as when there are two issuers of tokens.
+      if (thrown.status !== 401) throw thrown;
+      refusal ??= thrown;
+    }
   }
-  if (!caller) {
-    throw new Problem('unauthenticated', 'Send valid credentials in the Authorization header.');
+  const advice = 'Send valid credentials in the Authorization header.';
+  throw refusal ?? new Problem('unauthenticated', advice);
+}
+
+function checked(caller: Caller): Caller {
+  // Under this name anyone could list the sessions of all anonymous callers.
+  if (caller.subject === ANONYMOUS_CALLER.subject && caller !== ANONYMOUS_CALLER) {
+    throw new Problem('unauthenticated', `The subject "${caller.subject}" is reserved.`);
   }
   // A missing subject would switch off the check of ownership, and "devops" includes "ops".
   if (!isName(caller.subject)) throw hookFailed(`must return a subject of ${NAME_RULE}.`);

@@ -2,7 +2,7 @@ import { suggest } from '../graph/suggest.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { Problem } from './problem.js';
 
-/** What one request may ask for. A refusal names the limit that it met. */
+/** What a caller may ask for. A refusal names the limit that it met. */
 export interface Limits {
   /** Default 1 MB. */
   maxBodyBytes: number;
@@ -14,6 +14,10 @@ export interface Limits {
   defaultPageSize: number;
   /** Default 1,000. */
   maxPageSize: number;
+  /** Requests a minute for each caller, or 0 for no limit. Default 600, and 0 in local mode. */
+  rateLimit?: number;
+  /** How long the database gets to answer `/ready`, and any request in an outage. Default 2,000. */
+  readyTimeoutMs: number;
 }
 
 const DEFAULTS: Limits = {
@@ -22,10 +26,12 @@ const DEFAULTS: Limits = {
   maxJsonDepth: 64,
   defaultPageSize: 100,
   maxPageSize: 1000,
+  rateLimit: undefined,
+  readyTimeoutMs: 2000,
 };
 
 /** No store keeps a value much deeper than this. */
-const DEEPEST = 250;
+export const DEEPEST = 250;
 
 export function toLimits(given: Partial<Limits> = {}): Limits {
   const limits = { ...DEFAULTS };
@@ -34,9 +40,10 @@ export function toLimits(given: Partial<Limits> = {}): Limits {
       refuse(`There is no limit "${name}".${suggest(name, Object.keys(DEFAULTS))}`);
     }
     if (value === undefined) continue;
+    const least = name === 'rateLimit' ? 0 : 1;
     const most = name === 'maxJsonDepth' ? DEEPEST : 2 ** 31 - 1;
-    if (!Number.isInteger(value) || value < 1 || value > most) {
-      refuse(`${name} must be a whole number from 1 to ${most}, not ${value}.`);
+    if (!Number.isInteger(value) || value < least || value > most) {
+      refuse(`${name} must be a whole number from ${least} to ${most}, not ${value}.`);
     }
     limits[name as keyof Limits] = value;
   }

@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { LOCAL_CALLER, type Authenticate } from './caller.js';
+import { isFromListedOrigin } from './cors.js';
 import { Problem } from './problem.js';
 
 const LOOPBACK_PEER = /^(::1$|(::ffff:)?127\.)/;
@@ -15,7 +16,8 @@ const PROXY_HEADERS = [
 
 /**
  * The `authenticate` for one person on their own machine: a single caller, `local`, who may do
- * everything. Whatever may have come from another machine or a web page is refused with 403.
+ * everything. Whatever may have come from another machine or a web page is refused with 403,
+ * except a page of one of the router's `corsOrigins`.
  */
 export function localMode(): Authenticate {
   return (req) => {
@@ -25,7 +27,8 @@ export function localMode(): Authenticate {
   };
 }
 
-function faultOf({ socket, headers }: Request): string | undefined {
+function faultOf(req: Request): string | undefined {
+  const { socket, headers } = req;
   if (!LOOPBACK_PEER.test(socket.remoteAddress ?? '')) return 'a request from another machine';
 
   // A proxy or tunnel on this machine makes every stranger a loopback peer.
@@ -36,7 +39,7 @@ function faultOf({ socket, headers }: Request): string | undefined {
   const host = LOOPBACK_HOST.exec(headers.host ?? '');
   if (!host) return 'a Host other than localhost, 127.0.0.1 or [::1]';
 
-  if (headers.origin === undefined) return undefined;
+  if (headers.origin === undefined || isFromListedOrigin(req)) return undefined;
   const origin = LOOPBACK_HOST.exec(headers.origin.replace(/^https?:\/\//, ''));
   return origin && origin[1] === host[1] ? undefined : 'a request from a page of another Origin';
 }

@@ -40,8 +40,10 @@ const STATUS = {
   message_too_long: 413,
   unsupported_body: 415,
   idempotency_key_reused: 422,
+  rate_limited: 429,
   authentication_failed: 500,
   internal_error: 500,
+  authentication_unavailable: 503,
   storage_unavailable: 503,
   runner_closed: 503,
 } as const;
@@ -150,7 +152,9 @@ function safeDetail({ code, message, cause, sessionId }: TurnflowError): string 
     return `The database cannot be reached. ${outlook}`;
   }
   // The message ends with what a migration threw, or with a complaint about the state.
-  if (code === 'session_incompatible') return message.replace(` ${messageOf(cause)}`, '');
+  if (code === 'session_incompatible' && cause !== undefined) {
+    return message.slice(0, -` ${messageOf(cause)}`.length);
+  }
   return message;
 }
 

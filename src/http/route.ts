@@ -4,12 +4,15 @@ import type { FlowRunner } from '../runner/flow-runner.js';
 import type { Access, Action } from './access.js';
 import type { Answer, LogNotes } from './exchange.js';
 import type { Limits } from './limits.js';
+import type { StorageWatch } from './storage-watch.js';
 
 /** What every handler works with. */
 export interface Call {
   req: Request;
   runner: FlowRunner;
   limits: Limits;
+  storageWatch: StorageWatch;
+  isDraining(): boolean;
   notes: LogNotes;
 }
 

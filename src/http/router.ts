@@ -4,27 +4,65 @@ import { TurnflowError } from '../graph/turnflow-error.js';
 import type { FlowRunner } from '../runner/flow-runner.js';
 import { Access } from './access.js';
 import { identify, type Authenticate } from './caller.js';
-import { Exchange, type LogOptions } from './exchange.js';
+import { cors } from './cors.js';
+import { Exchange, type Answer, type LogOptions } from './exchange.js';
 import { toLimits, type Limits } from './limits.js';
 import { parseInput } from './parse-input.js';
 import { Problem } from './problem.js';
+import { RateLimit } from './rate-limit.js';
 import { readBody } from './read-body.js';
-import type { Route } from './route.js';
+import type { Call, Route } from './route.js';
 import { ROUTES } from './routes/index.js';
+import { StorageWatch } from './storage-watch.js';
 
 export interface RouterOptions extends LogOptions {
   runner: FlowRunner;
-  /** Names each request's caller. On your own machine, pass `localMode()`. */
-  authenticate: Authenticate;
+  /**
+   * Names each request's caller: `apiKeys(...)`, `jwt(...)`, your own hook, or an array of them to
+   * try in order. On your own machine, pass `localMode()`.
+   */
+  authenticate: Authenticate | readonly Authenticate[];
   limits?: Partial<Limits>;
+  /** The origins whose pages may call the API, such as `https://app.example.com`. Default: none. */
+  corsOrigins?: readonly string[];
+  /** While this gives true, `/ready` fails, so that a load balancer sends no more requests. */
+  isDraining?: () => boolean;
+}
+
+/** What all the routes of one router work with. */
+interface Setup extends Omit<Call, 'req' | 'notes'> {
+  hooks: readonly Authenticate[];
+  rateLimit: RateLimit;
 }
 
 /** The HTTP API, to mount in any Express app at any prefix. Other paths are left to that app. */
 export function createRouter(options: RouterOptions): Router {
+  return routerOf(ROUTES, options);
+}
+
+export function routerOf(routes: readonly Route[], options: RouterOptions): Router {
+  const setup = toSetup(options);
+  const allowOrigins = cors(options.corsOrigins);
+  const router = Router();
+  for (const route of routes) {
+    router[route.method](route.path, allowOrigins, serve(route, setup, options));
+  }
+  if (options.corsOrigins?.length) {
+    router.options(
+      routes.map((route) => route.path),
+      allowOrigins,
+    );
+  }
+  return router.use(refuseBadPath(options));
+}
+
+function toSetup(options: RouterOptions): Setup {
   if (typeof options?.runner?.run !== 'function') {
     throw new TurnflowError('invalid_argument', 'createRouter needs { runner }, a FlowRunner.');
   }
-  if (typeof options.authenticate !== 'function') {
+  const { runner, isDraining = () => false } = options;
+  const hooks = [options.authenticate].flat();
+  if (hooks.length === 0 || hooks.some((hook) => typeof hook !== 'function')) {
     throw new TurnflowError(
       'invalid_argument',
       'createRouter needs { authenticate }: a function from a request to { subject, roles }, ' +
@@ -32,31 +70,33 @@ export function createRouter(options: RouterOptions): Router {
     );
   }
   const limits = toLimits(options.limits);
-  const router = Router();
-  for (const route of ROUTES) router[route.method](route.path, serve(route, options, limits));
-  return router.use(refuseBadPath(options));
+  const rateLimit = new RateLimit(limits.rateLimit, runner.cluster);
+  const storageWatch = new StorageWatch(runner.storage, limits.readyTimeoutMs);
+  return { runner, limits, isDraining, hooks, rateLimit, storageWatch };
 }
 
-function serve(route: Route, options: RouterOptions, limits: Limits): RequestHandler {
-  const { runner, authenticate } = options;
+function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler {
+  const { hooks, rateLimit, ...shared } = setup;
+  const { runner, limits, storageWatch } = shared;
   const { who } = route;
   return async (req, res) => {
     const exchange = new Exchange(req, res, options, route.path);
     try {
       // The caller comes first, so that no stranger's body is read.
       const access =
-        who === 'anyone' ? undefined : new Access(runner, await identify(req, authenticate), who);
+        who === 'anyone' ? undefined : new Access(runner, await identify(req, hooks), who);
+      if (access) await rateLimit.admit(req, access);
       const call = {
+        ...shared,
         req,
-        runner,
-        limits,
         access,
         notes: exchange.notes,
         params: route.params && parseInput(route.params, req.params, 'path parameter'),
         query: route.query && parseInput(route.query, queryOf(req), 'query parameter'),
         body: route.body && parseInput(route.body, await readBody(req, limits), 'field'),
       };
-      exchange.answer(await route.handle(call as Parameters<Route['handle']>[0]));
+      const handle = (): Promise<Answer> => route.handle(call as Parameters<Route['handle']>[0]);
+      exchange.answer(await (access ? storageWatch.guard(handle) : handle()));
     } catch (thrown) {
       exchange.fail(thrown);
     }

@@ -1,4 +1,5 @@
-import { createApp } from '../../http/app.js';
+import { setTimeout as delay } from 'node:timers/promises';
+import { createApp, createWorkerApp } from '../../http/app.js';
 import { FlowRunner } from '../../runner/flow-runner.js';
 import type { Logger } from '../../runner/logger.js';
 import { InMemorySessionStorage } from '../../storage/memory/in-memory-session-storage.js';
@@ -6,23 +7,26 @@ import { urlOf } from '../address.js';
 import { loadGraphs } from '../load-graphs.js';
 import { openStore, type Store } from '../open-store.js';
 import { builtInServices, logReader, SAMPLE_MESSAGE } from '../server/built-in-services.js';
+import { checkRole, type RoleFlags } from '../server/check-role.js';
 import { chooseAccess } from '../server/choose-access.js';
 import { createLogger } from '../server/create-logger.js';
-import { curlHint } from '../server/curl-hint.js';
+import { curlHint, workerHint } from '../server/curl-hint.js';
 import { HttpListener } from '../server/http-listener.js';
+import { openCluster } from '../server/open-cluster.js';
 import { stopSignal } from '../server/stop-signal.js';
+import { optionsOf } from '../settings/option-settings.js';
 import { readSettings } from '../settings/read-settings.js';
 import { serverSettings } from '../settings/settings.js';
 
-export interface ServeFlags {
-  memory?: boolean;
+export interface ServeFlags extends RoleFlags {
   port?: string;
   host?: string;
 }
 
 export async function serve(files: string[], flags: ServeFlags): Promise<never> {
   const settings = readSettings(serverSettings, { PORT: flags.port, HOST: flags.host });
-  const access = chooseAccess(settings);
+  checkRole(flags, settings);
+  const waysIn = flags.worker ? [] : chooseAccess(settings, flags.allowUnauthenticated);
   const logger = await createLogger(settings.LOG_LEVEL);
   logStrayErrors(logger);
 
@@ -30,8 +34,10 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
   const graphs = isBuiltIn ? builtInServices(settings) : await loadGraphs(files);
   const listener = new HttpListener();
   const port = await listener.listen(settings.HOST, settings.PORT);
+  const cluster = await openCluster(settings, logger);
   const { storage, ...store } = flags.memory ? memoryStore() : await openStore(settings);
-  const runner = new FlowRunner(graphs, storage, { leaseMs: settings.TURNFLOW_LEASE_MS, logger });
+  const runnerOptions = { ...optionsOf('runner', settings), cluster, logger };
+  const runner = new FlowRunner(graphs, storage, runnerOptions);
   const stopped = stopSignal();
 
   for (const { id, warnings } of graphs) {
@@ -39,24 +45,38 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
   }
   logger.info({ store: store.kind }, `Sessions are kept in ${store.description}`);
   if (isBuiltIn) logReader(settings, logger);
-  logger.info({ access: access.kind }, access.description);
+  for (const { kind, description } of waysIn) {
+    logger[kind === 'anonymous' ? 'warn' : 'info']({ access: kind }, description);
+  }
   const url = urlOf(settings.HOST, port);
   const names = graphs.map((graph) => graph.id).join(', ');
-  logger.info({ host: settings.HOST, port }, `Serving ${names} at ${url}`);
+  const activity = flags.worker ? `Working on ${names}, with probes` : `Serving ${names}`;
+  logger.info({ host: settings.HOST, port }, `${activity} at ${url}`);
   // Not a log line: JSON would escape its quotes, and it could no longer be pasted.
   process.stderr.write(
-    curlHint(url, isBuiltIn ? SAMPLE_MESSAGE : 'Hello', access.kind !== 'local'),
+    flags.worker ? workerHint(url) : curlHint(url, isBuiltIn ? SAMPLE_MESSAGE : 'Hello', waysIn),
   );
 
-  const { authenticate } = access;
-  const logMessages = settings.TURNFLOW_LOG_MESSAGES;
-  listener.serve(createApp({ runner, authenticate, logger, logMessages }));
+  let isDraining = false;
+  const options = {
+    runner,
+    logger,
+    authenticate: waysIn.map((way) => way.authenticate),
+    limits: optionsOf('limits', settings),
+    corsOrigins: settings.TURNFLOW_CORS_ORIGINS,
+    logMessages: settings.TURNFLOW_LOG_MESSAGES,
+    isDraining: () => isDraining,
+  };
+  listener.serve(flags.worker ? createWorkerApp(options) : createApp(options));
 
   logger.info({ signal: await stopped }, 'Stopping once the running turns have finished');
+  isDraining = true;
+  // A load balancer goes on sending requests until it has seen /ready fail.
+  await delay(settings.TURNFLOW_DRAIN_DELAY_MS);
   listener.stopAccepting();
   await runner.close({ graceMs: settings.TURNFLOW_GRACE_MS });
   await listener.close();
-  await storage.close();
+  await Promise.all([storage.close(), cluster?.close()]);
   logger.info('Stopped');
   // A workflow may hold timers or sockets of its own.
   process.exit(0);

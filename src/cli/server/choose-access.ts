@@ -1,28 +1,57 @@
+import { anonymous } from '../../http/anonymous.js';
 import { apiKeys } from '../../http/api-keys.js';
 import type { Authenticate } from '../../http/caller.js';
+import { jwt } from '../../http/jwt.js';
 import { localMode } from '../../http/local-mode.js';
 import { isLoopback } from '../address.js';
 import { commandError } from '../command-error.js';
 import type { ServerSettings } from '../settings/settings.js';
 
-export interface Access {
-  kind: 'local' | 'api_keys';
+/** One way in which the server knows its callers. */
+export interface WayIn {
+  kind: 'local' | 'api_keys' | 'jwt' | 'anonymous';
   authenticate: Authenticate;
   description: string;
 }
 
-/** How the server will know its callers. Without keys it may only be reached from this machine. */
-export function chooseAccess({ TURNFLOW_API_KEYS, HOST }: ServerSettings): Access {
-  if (TURNFLOW_API_KEYS) {
-    const description = 'Callers need a key from TURNFLOW_API_KEYS';
-    return { kind: 'api_keys', authenticate: apiKeys(TURNFLOW_API_KEYS), description };
-  }
-  if (!isLoopback(HOST)) {
+const JWT_NEEDS = ['TURNFLOW_JWKS_URL', 'TURNFLOW_JWT_ISSUER', 'TURNFLOW_JWT_AUDIENCE'] as const;
+
+/** The ways in, in the order to try them. With none, only this machine may reach the server. */
+export function chooseAccess(settings: ServerSettings, allowUnauthenticated = false): WayIn[] {
+  const ways = [byKey(settings), byJwt(settings), allowUnauthenticated ? open() : undefined];
+  const chosen = ways.filter((way) => way !== undefined);
+  if (chosen.length > 0) return chosen;
+  if (!isLoopback(settings.HOST)) {
     throw commandError(
-      `HOST ${HOST} is not a loopback address, and local mode has no authentication. ` +
-        'Set TURNFLOW_API_KEYS, or listen on 127.0.0.1.',
+      `HOST ${settings.HOST} is not a loopback address, and local mode has no authentication. ` +
+        'Set TURNFLOW_API_KEYS or TURNFLOW_JWKS_URL, or listen on 127.0.0.1. ' +
+        'To let anyone start sessions, pass --allow-unauthenticated.',
     );
   }
   const description = 'Local mode: any caller on this machine may do everything';
-  return { kind: 'local', authenticate: localMode(), description };
+  return [{ kind: 'local', authenticate: localMode(), description }];
+}
+
+function byKey({ TURNFLOW_API_KEYS: keys }: ServerSettings): WayIn | undefined {
+  const description = 'Callers are known by a key from TURNFLOW_API_KEYS';
+  return keys && { kind: 'api_keys', authenticate: apiKeys(keys), description };
+}
+
+function byJwt(settings: ServerSettings): WayIn | undefined {
+  const [jwksUrl, issuer, audience] = JWT_NEEDS.map((name) => settings[name]);
+  const rolesClaim = settings.TURNFLOW_JWT_ROLES_CLAIM;
+  if (jwksUrl && issuer && audience) {
+    const authenticate = jwt({ jwksUrl, issuer, audience, rolesClaim });
+    return { kind: 'jwt', authenticate, description: `Callers are known by a JWT from ${issuer}` };
+  }
+  if (!jwksUrl && !issuer && !audience && !rolesClaim) return undefined;
+  const missing = JWT_NEEDS.filter((name) => !settings[name]).join(' and ');
+  throw commandError(`The JWT settings are incomplete. Set ${missing}, or unset the others.`);
+}
+
+function open(): WayIn {
+  const description =
+    'NO AUTHENTICATION IS NEEDED (--allow-unauthenticated): anyone who reaches this server can ' +
+    'run its workflows, and can read, continue or cancel any anonymous session whose id they have';
+  return { kind: 'anonymous', authenticate: anonymous, description };
 }

@@ -1,7 +1,5 @@
 import { z } from 'zod';
-import { isName, NAME_RULE } from '../../graph/names.js';
-import type { ApiKey } from '../../http/api-keys.js';
-import { secretKey } from './setting-types.js';
+import { faultInKeys, type ApiKey } from '../../http/api-keys.js';
 
 /** `key:subject:role+role`, comma-separated. An entry is named by its place, since it is secret. */
 export const apiKeyList = z.string().transform((text, context) => {
@@ -17,12 +15,10 @@ export const apiKeyList = z.string().transform((text, context) => {
     if (key === '' || subject === '' || rest.length > 0) {
       return refuse(`${place} must look like key:subject or key:subject:role+role`);
     }
-    if (!secretKey.safeParse(key).success) return refuse(`${place} needs an ASCII key, no spaces`);
-    if (![subject, ...roles].every(isName)) return refuse(`${place} needs names of ${NAME_RULE}`);
-    if (keys.some((other) => other.key === key)) return refuse(`${place} repeats an earlier key`);
     keys.push({ key, subject, roles });
   }
-  return keys.length > 0 ? keys : refuse('holds no key');
+  const fault = faultInKeys(keys);
+  return fault === undefined ? keys : refuse(fault);
 });
 
 function split(text: string, separator: string): string[] {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ORIGIN_RULE, toOrigin } from '../../http/cors.js';
 
 // Each message goes on from the setting's name: "PORT must be ...".
 
@@ -15,6 +16,17 @@ export const onOrOff = z.stringbool({ error: 'must be true or false' });
 
 /** Anything else could not be sent in a header, and `fetch` would repeat it in its error. */
 export const secretKey = z.string().regex(/^[!-~]+$/, 'must be ASCII text without spaces');
+
+export const originList = z
+  .string()
+  .transform((text) => text.split(/[\s,]+/).filter(Boolean))
+  .refine((origins) => origins.every(toOrigin), `must be comma-separated ${ORIGIN_RULE}`);
+
+export const redisUrl = z.url({
+  protocol: /^rediss?$/,
+  hostname: /./,
+  error: 'must look like redis://host:6379 or rediss://user:password@host:6379',
+});
 
 export const httpUrl = z
   .url({

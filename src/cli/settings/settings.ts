@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { apiKeyList } from './api-key-list.js';
-import { httpUrl, onOrOff, secretKey, wholeNumber } from './setting-types.js';
+import { shapeOf } from './option-settings.js';
+import { httpUrl, onOrOff, originList, redisUrl, secretKey, wholeNumber } from './setting-types.js';
 
 // A command reads only the groups that it needs, so a server's bad setting stops no client.
 
@@ -26,6 +27,7 @@ export const storeSettings = z.object({
     )
     .optional(),
   TURNFLOW_DATA_DIR: z.string().default('.turnflow'),
+  ...shapeOf('postgres'),
 });
 
 export const modelSettings = z.object({
@@ -39,8 +41,17 @@ export const serverSettings = z.object({
   ...addressSettings.shape,
   ...storeSettings.shape,
   ...modelSettings.shape,
+  ...shapeOf('runner'),
+  ...shapeOf('limits'),
+  REDIS_URL: redisUrl.optional(),
+  TURNFLOW_REDIS_PREFIX: z.string().optional(),
   TURNFLOW_API_KEYS: apiKeyList.optional(),
-  TURNFLOW_LEASE_MS: wholeNumber(1).optional(),
+  TURNFLOW_JWKS_URL: httpUrl.optional(),
+  TURNFLOW_JWT_ISSUER: z.string().optional(),
+  TURNFLOW_JWT_AUDIENCE: z.string().optional(),
+  TURNFLOW_JWT_ROLES_CLAIM: z.string().optional(),
+  TURNFLOW_CORS_ORIGINS: originList.optional(),
+  TURNFLOW_DRAIN_DELAY_MS: wholeNumber(0).default(0),
   TURNFLOW_GRACE_MS: wholeNumber(0).default(10_000),
   TURNFLOW_LOG_MESSAGES: onOrOff.default(false),
   LOG_LEVEL: z

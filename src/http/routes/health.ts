@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { Problem } from '../problem.js';
 import { defineRoute } from '../route.js';
 
 const replies = { 200: z.literal('OK') };
@@ -15,11 +16,12 @@ export const health = defineRoute({
 export const ready = defineRoute({
   method: 'get',
   path: '/ready',
-  summary: 'Whether the database can be reached',
+  summary: 'Whether the database answers and the server is not shutting down',
   who: 'anyone',
   replies,
-  async handle({ runner }) {
-    await runner.storage.ping();
+  async handle({ storageWatch, isDraining }) {
+    if (isDraining()) throw new Problem('runner_closed', 'The server is shutting down.');
+    await storageWatch.probe();
     return { body: 'OK' as const };
   },
 });

@@ -4,6 +4,9 @@ import { execute } from './execute.js';
 import { health, ready } from './health.js';
 import { cancelSession, getSession, listMessages, listSessions, listSteps } from './sessions.js';
 
+/** All that a worker serves. */
+export const PROBES: readonly Route[] = [health, ready];
+
 /** Express tries them in order, so the busiest comes first. */
 export const ROUTES: readonly Route[] = [
   execute,
@@ -14,6 +17,5 @@ export const ROUTES: readonly Route[] = [
   listSessions,
   listApprovals,
   decideApproval,
-  health,
-  ready,
+  ...PROBES,
 ];

@@ -99,8 +99,9 @@ export const listSessions = defineRoute({
     waiting_for: waitingForSchema.optional(),
     task_id: z.string().min(1).optional(),
     owner: z.string().min(1).optional(),
+    incompatible: z.enum(['true', 'false']).optional(),
   }),
-  replies: { 200: pageOf(sessionSummarySchema) },
+  replies: { 200: pageOf(sessionSummarySchema.extend({ reason: z.string().optional() })) },
   async handle({ runner, access, limits, query }) {
     const narrowed = access.narrowSessions({
       graphId: query.workflow,
@@ -111,7 +112,15 @@ export const listSessions = defineRoute({
       limit: pageSize(query.limit, limits),
       cursor: query.cursor,
     });
-    return { body: showPage(await runner.storage.list(narrowed), showSessionSummary) };
+    if (query.incompatible !== 'true') {
+      return { body: showPage(await runner.storage.list(narrowed), showSessionSummary) };
+    }
+    const body = showPage(await runner.listIncompatible(narrowed), (session) => ({
+      ...showSessionSummary(session),
+      // It may quote hidden state, or what a migration threw.
+      ...(access.isOperator && { reason: session.reason }),
+    }));
+    return { body };
   },
 });
 
