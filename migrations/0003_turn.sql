@@ -73,6 +73,8 @@ begin
     return '{"outcome": "finished"}';
   elsif is_due and (leased or not (running or coalesce(s.wake_at <= at, false))) then
     return '{"outcome": "not_due"}';
+  elsif is_due and s.tries >= (claim->>'maxTries')::integer then
+    return '{"outcome": "tried_enough"}';
   elsif not leased and not claim->'shapes' ? s.graph_shape
       and s.version is distinct from (claim->>'checkedVersion')::integer then
     return jsonb_build_object('outcome', 'mismatch', 'session', turnflow.session_json(s));

@@ -19,7 +19,7 @@ const LONGEST_POLL_MS = 200;
 
 export interface TurnRequest extends Pick<
   Claim,
-  'sessionId' | 'trigger' | 'create' | 'owner' | 'idempotency'
+  'sessionId' | 'trigger' | 'create' | 'owner' | 'idempotency' | 'maxTries'
 > {
   /** The session must be of this workflow. */
   workflow?: string;
@@ -34,7 +34,8 @@ export interface GrantedClaim extends Claimed {
   tree: FrameTree;
 }
 
-export type Admission = GrantedClaim | Extract<ClaimResult, { outcome: 'replay' | 'not_due' }>;
+export type Admission =
+  GrantedClaim | Extract<ClaimResult, { outcome: 'replay' | 'not_due' | 'tried_enough' }>;
 
 export interface ClaimsSetup {
   storage: SessionStorage;
@@ -74,6 +75,7 @@ export class Claims {
           return this.admit(result, { sessionId, token: claim.token });
         case 'replay':
         case 'not_due':
+        case 'tried_enough':
           return result;
         case 'mismatch':
           this.check(request, result.session);

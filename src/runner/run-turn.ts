@@ -10,7 +10,7 @@ import { eventsOf, type TurnEvent } from './turn-event.js';
 import type { TurnScope } from './turn-scope.js';
 
 /** A turn that has been started this often without committing a step is not started again. */
-const MAX_TRIES = 3;
+export const MAX_TRIES = 3;
 
 export interface TurnSetup extends Pick<
   TurnScope,

@@ -8,9 +8,10 @@ import { Claims, type GrantedClaim, type TurnRequest } from './claims.js';
 import { DueWork } from './due-work.js';
 import { Effects } from './effects.js';
 import type { EventHub } from './event-hub.js';
+import { LastTries } from './last-tries.js';
 import { leasedStore } from './leased-store.js';
 import { Leases } from './leases.js';
-import { runTurn } from './run-turn.js';
+import { MAX_TRIES, runTurn } from './run-turn.js';
 import type { Settings } from './runner-options.js';
 import type { Workflows } from './workflows.js';
 
@@ -19,6 +20,7 @@ export class Turns {
   private readonly leases: Leases;
   private readonly claims: Claims;
   private readonly due: DueWork;
+  private readonly lastTries: LastTries;
   private readonly cancels: Cancels;
   private readonly effects = new Effects();
   private readonly underWay = new Set<Promise<unknown>>();
@@ -47,8 +49,9 @@ export class Turns {
       settings,
       leases: this.leases,
       graphIds: workflows.all.map((graph) => graph.id),
-      run: (sessionId) => this.track(this.takeDue(sessionId)),
+      run: (sessionId) => this.track(this.takeDue(sessionId, MAX_TRIES - 1)),
     });
+    this.lastTries = new LastTries((id) => this.track(this.takeDue(id)), settings.logger);
   }
 
   /** Takes a turn for a caller, and gives its reply whoever ends up writing it. */
@@ -72,7 +75,7 @@ export class Turns {
       },
       Math.min(graceMs, MAX_DELAY_MS),
     );
-    await this.due.close();
+    await Promise.all([this.due.close(), this.lastTries.close()]);
     while (this.underWay.size > 0) await Promise.allSettled(this.underWay);
     clearTimeout(timer);
     this.closed.abort(reason);
@@ -82,12 +85,12 @@ export class Turns {
 
   private async answer(request: TurnRequest): Promise<TurnResult> {
     const admission = await this.claims.claim(request);
-    if (admission.outcome === 'not_due') return accepted(request.sessionId);
     if (admission.outcome === 'replay') {
       const { sessionId, replySeq } = admission;
       if (!request.background) return this.claims.awaitReply(sessionId, replySeq);
       return (await this.claims.readReply(sessionId, replySeq)) ?? accepted(sessionId);
     }
+    if (admission.outcome !== 'claimed') return accepted(request.sessionId);
 
     const { id, replyCount } = admission.session;
     if (request.background) {
@@ -105,8 +108,9 @@ export class Turns {
     }
   }
 
-  private async takeDue(sessionId: string): Promise<void> {
-    const admission = await this.claims.claim({ sessionId, trigger: { kind: 'due' } });
+  private async takeDue(sessionId: string, maxTries?: number): Promise<void> {
+    const admission = await this.claims.claim({ sessionId, trigger: { kind: 'due' }, maxTries });
+    if (admission.outcome === 'tried_enough') this.lastTries.add(sessionId);
     if (admission.outcome !== 'claimed') return;
     const { tries } = admission;
     if (tries > 1) this.settings.logger.warn({ session_id: sessionId, tries }, 'Recovering a turn');

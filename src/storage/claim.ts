@@ -30,6 +30,8 @@ export interface Claim extends Lease {
   shapes: string[];
   checkedVersion?: number;
   idempotency?: IdempotencyKey;
+  /** When given, a `due` trigger leaves alone a turn that has had this many `tries` or more. */
+  maxTries?: number;
   /**
    * When the session is busy, the token takes or keeps a place among at most `max` waiting ones,
    * for `holdMs`. A free session goes to the first token whose place has not lapsed. A `due`
@@ -65,6 +67,8 @@ export type ClaimResult =
   | { outcome: 'finished' }
   /** A `due` trigger found neither a lapsed lease nor a deadline that has passed. */
   | { outcome: 'not_due' }
+  /** The turn is due, but has reached the claim's `maxTries`. The row is untouched. */
+  | { outcome: 'tried_enough' }
   /** No live lease, but an unknown graph shape. The row is untouched. */
   | { outcome: 'mismatch'; session: Session }
   | { outcome: 'line_full' }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import type { Lease } from '../storage/claim.js';
 import type { Session } from '../storage/session.js';
-import { aCommit, claimTurn, commitTurn, DUE, dueIn, startTurn } from './sample-turns.js';
+import { aClaim, aCommit, claimTurn, commitTurn, DUE, dueIn, startTurn } from './sample-turns.js';
 import { aSession, FUTURE, HOUR_MS, PAST, unique } from './samples.js';
 import { assertHas, assertSame, type Cases } from './storage-case.js';
 
@@ -54,6 +54,17 @@ export const leaseCases: Cases = {
     await commitTurn(storage, third);
     const trigger = { kind: 'message', input: 'Next' } as const;
     assertHas(await claimTurn(storage, id, { trigger }), { trigger, tries: 1 });
+  },
+
+  async 'a due claim leaves a turn that has had its maxTries as it was'(storage) {
+    const turn = await startTurn(storage);
+    const id = turn.sessionId;
+    await commitTurn(storage, turn, { head: { status: 'Running' }, leaseMs: 0 });
+    const before = await storage.get(id);
+    const refused = await storage.claim(aClaim(id, { trigger: DUE, maxTries: 1 }));
+    assertSame(refused, { outcome: 'tried_enough' });
+    assertSame(await storage.get(id), before);
+    assertHas(await claimTurn(storage, id, { trigger: DUE, maxTries: 2 }), { tries: 2 });
   },
 
   async 'listDue gives passed deadlines and lapsed leases, longest due first'(storage) {

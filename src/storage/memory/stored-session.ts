@@ -117,6 +117,9 @@ export class StoredSession {
     }
     if (isFinished(session.status)) return { outcome: 'finished' };
     if (trigger.kind === 'due' && this.dueAt > now) return { outcome: 'not_due' };
+    if (trigger.kind === 'due' && (this.turn?.tries ?? 0) >= (claim.maxTries ?? Infinity)) {
+      return { outcome: 'tried_enough' };
+    }
     const leased = this.turn !== undefined && this.turn.expiresAt > now;
     const fits = claim.shapes.includes(session.graphShape);
     if (leased || fits || claim.checkedVersion === session.version) return undefined;
