@@ -25,7 +25,7 @@ export class LocalWorkQueue implements WorkQueue {
     this.timers.delete(sessionId);
     if (delayMs > 0) {
       this.timers.set(sessionId, setTimeout(() => this.add(sessionId, 0), delayMs).unref());
-    } else {
+    } else if (!this.waiting.has(sessionId)) {
       void this.run(sessionId);
     }
     return true;
