@@ -4,7 +4,7 @@ import type { Job, Worker, WorkerOptions } from 'bullmq';
 import { RETRY_MS, type RedisLink } from './redis-link.js';
 
 /** A job is locked only between being fetched and being removed, so its lock can be short. */
-const LOCK_MS = 2000;
+const LOCK_MS = 1000;
 
 export interface JobTakerSetup {
   link: RedisLink;
@@ -46,14 +46,16 @@ export class JobTaker {
 
   /** A worker lasts as long as its connection, so no state of BullMQ's has to survive an outage. */
   private async takeUntilLost(): Promise<void> {
-    const worker = this.setup.openWorker({ lockDuration: LOCK_MS, stalledInterval: LOCK_MS });
+    const worker = this.setup.openWorker({ lockDuration: LOCK_MS, stalledInterval: LOCK_MS / 2 });
     this.worker = worker;
     worker.on('error', this.report).on('ioredis:close', () => void worker.close(true));
     const backend = worker.getBackend();
+    // Puts back what a worker fetched just before it died.
     const freeStalled = (): void => void backend.moveStalledJobsToWait().catch(this.report);
     const timer = setInterval(freeStalled, LOCK_MS).unref();
     try {
       await worker.waitUntilReady();
+      freeStalled();
       while (!worker.closing) {
         if (this.running >= this.setup.concurrency) {
           await new Promise<void>((resolve) => (this.onRoom = resolve));
