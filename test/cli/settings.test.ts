@@ -1,4 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { checkRole } from '../../src/cli/server/check-role.js';
+import { chooseAccess } from '../../src/cli/server/choose-access.js';
 import { chooseModel } from '../../src/cli/settings/choose-model.js';
+import { OPTION_SETTINGS, optionsOf } from '../../src/cli/settings/option-settings.js';
 import { parseSettings } from '../../src/cli/settings/read-settings.js';
 import { serverSettings } from '../../src/cli/settings/settings.js';
 
@@ -21,6 +25,12 @@ test.each([
   ['HOST', 'localhost:3000'],
   ['LOG_LEVEL', 'loud'],
   ['TURNFLOW_LEASE_MS', '15s'],
+  ['TURNFLOW_RATE_LIMIT', '-1'],
+  ['TURNFLOW_MAX_JSON_DEPTH', '251'],
+  ['TURNFLOW_POOL_SIZE', '0'],
+  ['TURNFLOW_CORS_ORIGINS', 'https://app.example,*'],
+  ['TURNFLOW_JWKS_URL', 'hunter2'],
+  ['REDIS_URL', 'app:hunter2@cache:6379'],
   ['TURNFLOW_LOG_MESSAGES', 'maybe'],
   ['DATABASE_URL', 'mysql://app:hunter2@db/app'],
   ['DATABASE_URL', 'postgres://app:12/hunter2@db/app'],
@@ -42,6 +52,59 @@ test('API keys have a subject and any number of roles', () => {
     { key: 'k1', subject: 'web', roles: [] },
     { key: 'k2', subject: 'desk', roles: ['adjuster', 'ops'] },
   ]);
+});
+
+test("each option's setting is named after it, and reaches it", () => {
+  for (const [group, rows] of Object.entries(OPTION_SETTINGS)) {
+    for (const option of Object.keys(rows)) {
+      const name = `TURNFLOW_${option.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+      expect(optionsOf(group, read({ [name]: '7' }))).toEqual({ [option]: 7 });
+    }
+  }
+});
+
+test.each(['docs/command.md', '.env.example'])('%s names every setting', (file) => {
+  const text = readFileSync(new URL(`../../${file}`, import.meta.url), 'utf8');
+  expect(Object.keys(serverSettings.shape).filter((name) => !text.includes(name))).toEqual([]);
+});
+
+describe('the ways in', () => {
+  const kinds = (environment, flag?) => chooseAccess(read(environment), flag).map((w) => w.kind);
+  const JWT = {
+    TURNFLOW_JWKS_URL: 'http://127.0.0.1/keys',
+    TURNFLOW_JWT_ISSUER: 'issuer',
+    TURNFLOW_JWT_AUDIENCE: 'turnflow',
+  };
+
+  test('are local mode only when nothing else is set', () => {
+    expect(kinds({})).toEqual(['local']);
+    expect(kinds({}, true)).toEqual(['anonymous']);
+    expect(kinds({ HOST: '0.0.0.0' }, true)).toEqual(['anonymous']);
+    expect(kinds({ HOST: '::', ...JWT })).toEqual(['jwt']);
+    expect(kinds({ ...JWT, TURNFLOW_API_KEYS: 'k:web' })).toEqual(['api_keys', 'jwt']);
+  });
+
+  test.each(Object.keys(JWT))('are refused when %s alone is missing', (name) => {
+    expect(() => kinds({ ...JWT, [name]: '' })).toThrow(`Set ${name},`);
+    expect(() => kinds({ ...JWT, [name]: '', TURNFLOW_API_KEYS: 'k:web' }, true)).toThrow(name);
+  });
+
+  test('are refused with a roles claim and nothing else', () => {
+    expect(() => kinds({ TURNFLOW_JWT_ROLES_CLAIM: 'groups' })).toThrow('incomplete');
+  });
+});
+
+const SHARED = { DATABASE_URL: 'postgres://db/app' };
+const IDLE = { TURNFLOW_BACKGROUND_CONCURRENCY: '0' };
+
+test.each([
+  [{ worker: true }, {}, 'Set DATABASE_URL'],
+  [{ worker: true, memory: true }, SHARED, '--memory'],
+  [{ worker: true }, { ...SHARED, ...IDLE }, 'nothing to do'],
+  [{ worker: true, allowUnauthenticated: true }, SHARED, 'no callers'],
+  [{}, IDLE, 'none can reach this store'],
+])('serving with %j and %j is refused', (flags, environment, message) => {
+  expect(() => checkRole(flags, read(environment))).toThrow(message);
 });
 
 describe('the model', () => {

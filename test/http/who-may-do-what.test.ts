@@ -1,16 +1,23 @@
-import { ROUTES } from '../../src/http/routes/index.js';
+import { createRouter } from 'turnflow';
+import { anonymous } from '../../src/http/anonymous.js';
 import { openStore } from '../support/stores.js';
-import { echo, outcome, SECRET, serve } from './api.js';
+import { byToken, echo, outcome, SECRET, serve as serveApi } from './api.js';
 
 const CALLERS = {
   nobody: undefined,
   owner: 'ann',
   ownerWithRole: 'ann:manager',
+  anonymous: 'anonymous',
   stranger: 'bob',
   otherRole: 'sue:devops+local',
   approver: 'max:manager',
   ops: 'olga:ops',
 };
+
+/** Every caller in one server: the token "anonymous" stands for a request that has none. */
+const authenticate = (req) =>
+  req.headers.authorization === 'Bearer anonymous' ? anonymous({ headers: {} }) : byToken(req);
+const serve = (options) => serveApi({ authenticate, ...options });
 
 const message = (session_id) => ({ session_id, content: 'Hi' });
 const retry = (session_id) => ({ session_id });
@@ -19,26 +26,30 @@ const approve = () => ({ decision: 'approve' });
 // prettier-ignore
 const TABLE = [
   // The columns follow CALLERS.
-  ['get',  '/health',               'waiting', undefined,  [200, 200, 200, 200, 200, 200, 200]],
-  ['get',  '/ready',                'waiting', undefined,  [200, 200, 200, 200, 200, 200, 200]],
-  ['post', '/execute',              'new',     () => ({}), [401, 200, 200, 200, 200, 200, 200]],
-  ['post', '/execute',              'waiting', message,    [401, 200, 200, 404, 404, 403, 403]],
-  ['post', '/execute',              'waiting', retry,      [401, 200, 200, 404, 404, 403, 409]],
-  ['post', '/execute',              'failed',  message,    [401, 200, 200, 404, 404, 404, 403]],
+  ['get',  '/health',               'waiting', undefined,  [200, 200, 200, 200, 200, 200, 200, 200]],
+  ['get',  '/ready',                'waiting', undefined,  [200, 200, 200, 200, 200, 200, 200, 200]],
+  ['post', '/execute',              'new',     () => ({}), [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['post', '/execute',              'waiting', message,    [401, 200, 200, 404, 404, 404, 403, 403]],
+  ['post', '/execute',              'waiting', retry,      [401, 200, 200, 404, 404, 404, 403, 409]],
+  ['post', '/execute',              'failed',  message,    [401, 200, 200, 404, 404, 404, 404, 403]],
   // The retry runs, and fails as before.
-  ['post', '/execute',              'failed',  retry,      [401, 500, 500, 404, 404, 404, 500]],
-  ['get',  '/session/:id',          'waiting', undefined,  [401, 200, 200, 404, 404, 200, 200]],
-  ['get',  '/session/:id/messages', 'waiting', undefined,  [401, 200, 200, 404, 404, 200, 200]],
-  ['get',  '/session/:id/steps',    'waiting', undefined,  [401, 200, 200, 404, 404, 200, 200]],
-  ['post', '/session/:id/cancel',   'waiting', undefined,  [401, 200, 200, 404, 404, 403, 200]],
-  ['get',  '/sessions',             'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200]],
-  ['get',  '/approvals',            'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200]],
-  ['post', '/approvals/:id',        'waiting', approve,    [401, 403, 403, 404, 404, 200, 403]],
+  ['post', '/execute',              'failed',  retry,      [401, 500, 500, 404, 404, 404, 404, 500]],
+  ['get',  '/session/:id',          'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
+  ['get',  '/session/:id/messages', 'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
+  ['get',  '/session/:id/steps',    'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
+  ['post', '/session/:id/cancel',   'waiting', undefined,  [401, 200, 200, 404, 404, 404, 403, 200]],
+  ['get',  '/sessions',             'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['get',  '/approvals',            'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['post', '/approvals/:id',        'waiting', approve,    [401, 403, 403, 404, 404, 404, 200, 403]],
 ];
 
-test('the table covers every route', () => {
+test('the table covers every route that the router serves', async () => {
+  const { runner } = await serve();
+  const served = createRouter({ runner, authenticate }).stack.flatMap(({ route }) =>
+    Object.keys(route?.methods ?? {}).map((method) => `${method} ${route.path}`),
+  );
   const tested = new Set(TABLE.map(([method, path]) => `${method} ${path}`));
-  expect(tested).toEqual(new Set(ROUTES.map(({ method, path }) => `${method} ${path}`)));
+  expect(tested).toEqual(new Set(served));
 });
 
 describe.each(['memory', 'postgres'])('on %s', (store) => {
@@ -116,6 +127,19 @@ describe.each(['memory', 'postgres'])('on %s', (store) => {
     for (const path of [`/session/${session_id}`, `/session/${session_id}/steps`]) {
       expect(await whoSees(elsewhere, path, text('reason'))).toBe('approver ops');
     }
+  });
+
+  test("no caller gets another's reply by sending the same idempotency key", async () => {
+    const { as } = await serve({ storage });
+    const send = (token, path, body) => as(token).post(path, body).set('Idempotency-Key', path);
+    const first = (await send('ann', '/execute', {})).body;
+    expect((await send('bob', '/execute', {})).body.session_id).not.toBe(first.session_id);
+
+    const decide = async (token) =>
+      outcome(await send(token, `/approvals/${first.approvals[0].id}`, approve()));
+    expect([await decide('max:manager'), await decide('max:manager')]).toEqual(['200', '200']);
+    expect(await decide('mia:manager')).toBe('409 approval_closed');
+    expect(await decide('max')).toBe('404 approval_not_found');
   });
 
   test('what a task threw is for ops alone', async () => {
