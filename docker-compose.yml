@@ -6,17 +6,16 @@ x-turnflow: &turnflow
   restart: unless-stopped
   # Longer than TURNFLOW_GRACE_MS, so that running turns can finish.
   stop_grace_period: 20s
+  # Any other setting in .env reaches the app too. Those below take precedence.
+  env_file: .env
   environment:
+    HOST: 0.0.0.0
+    PORT: 3000
     TURNFLOW_API_KEYS: '${TURNFLOW_API_KEYS:?set it in .env, as .env.example shows}'
     DATABASE_URL: postgres://turnflow@postgres:5432/turnflow
     # Apart from the URL, where some characters would need escaping.
     PGPASSWORD: ${POSTGRES_PASSWORD:-turnflow}
     REDIS_URL: redis://redis:6379
-    OPENAI_API_KEY: ${OPENAI_API_KEY:-}
-    OPENAI_BASE_URL: ${OPENAI_BASE_URL:-}
-    OPENAI_MODEL: ${OPENAI_MODEL:-}
-    OPENROUTER_API_KEY: ${OPENROUTER_API_KEY:-}
-    LOG_LEVEL: ${LOG_LEVEL:-}
   depends_on:
     postgres:
       condition: service_healthy

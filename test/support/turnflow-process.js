@@ -72,7 +72,7 @@ export async function runTurnflow(args, { input = '', ...options } = {}) {
 export async function startServer(args = [], { env, ...options } = {}) {
   const server = spawnTurnflow(['serve', ...args], { ...options, env: { PORT: '0', ...env } });
   // Unlike the log, the curl line is printed at every LOG_LEVEL.
-  const [, url, port] = await server.printed(/curl '?(http:\S+:(\d+))\/execute/);
+  const [, url, port] = await server.printed(/curl '?(http:\S+:(\d+))\/(?:execute|ready)/);
 
   /** A GET, or with a body a POST. */
   async function request(path, body, headers = {}) {
