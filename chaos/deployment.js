@@ -1,0 +1,59 @@
+import { chmod, cp, mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { startPostgres } from '../test/support/postgres-server.js';
+import { quickBuild, ROOT } from '../test/support/quick-build.js';
+import { hasRedis, startRedis } from '../test/support/redis-server.js';
+import { killAll } from '../test/support/turnflow-process.js';
+import { startBank } from './bank.js';
+import { startReplica } from './replica.js';
+
+export const LEASE_MS = 1000;
+/** A task that takes this long can be aimed at. */
+export const SLOW_WORK_MS = 500;
+export const USERS = ['ann', 'bo', 'cy'];
+export const MANAGERS = ['dee', 'eli', 'flo', 'gus'];
+
+/** Builds the package and starts everything on loopback. `onStop` takes each clean-up. */
+export async function deploy(seed, onStop) {
+  if (!hasRedis('the chaos run')) throw new Error('The chaos run needs redis-server.');
+  const remove = (folder) => rm(folder, { recursive: true, force: true });
+  // A start that Ctrl-C cuts short leaves its files here too. Postgres may run as another user.
+  const scratch = await mkdtemp(join(tmpdir(), 'turnflow-chaos-'));
+  onStop(() => remove(scratch));
+  await chmod(scratch, 0o755);
+  process.env.TMPDIR = scratch;
+
+  const build = await quickBuild();
+  onStop(() => remove(build));
+  // Only inside the build does 'turnflow' name the code that was just built.
+  const file = join(build, 'chaos/workflow.js');
+  await cp(join(ROOT, 'chaos/workflow.js'), file);
+  const workflow = await import(pathToFileURL(file));
+
+  const postgres = await startPostgres({ durable: true });
+  onStop(postgres.stop);
+  const redis = await startRedis();
+  onStop(redis.stop);
+  const bank = await startBank(seed);
+  onStop(bank.stop);
+
+  const keys = [
+    ...USERS.map((name) => `${name}:${name}`),
+    ...MANAGERS.map((name) => `${name}:${name}:manager`),
+  ];
+  const env = {
+    CHAOS_BANK_URL: bank.url,
+    LOG_LEVEL: 'warn',
+    TURNFLOW_API_KEYS: keys.join(),
+    TURNFLOW_LEASE_MS: String(LEASE_MS),
+    TURNFLOW_RATE_LIMIT: '0',
+  };
+  onStop(killAll);
+  const replicas = [];
+  for (const name of ['A', 'B']) {
+    replicas.push(await startReplica(name, { build, env, postgres, redis, onStop }));
+  }
+  return { workflow, postgres, redis, bank, replicas };
+}

@@ -1,0 +1,97 @@
+import { query } from '../test/support/postgres-server.js';
+import { LEASE_MS, SLOW_WORK_MS } from './deployment.js';
+import { randomStream } from './random.js';
+
+/** Long enough for a lease to lapse, for a sweep to notice, and for the turn to end elsewhere. */
+const pastTakeover = (random) => LEASE_MS + SLOW_WORK_MS + random.between(1500, 2000);
+
+/** Each does its harm, undoes it, and says whether it hit anything. */
+export const FAULTS = {
+  async 'kill a replica'({ replica, random, pause }) {
+    const hit = (await replica.end('SIGKILL')) === 'SIGKILL';
+    await pause(random.between(0, 500));
+    await replica.start();
+    return hit;
+  },
+  async 'drain a replica'({ replica, tally }) {
+    const code = await replica.end('SIGTERM');
+    if (code !== 0) tally.violate('clean exits', `A drained replica ended with ${code}.`);
+    await replica.start();
+    return true;
+  },
+  async 'freeze a replica'({ replica, random, pause }) {
+    replica.signal('SIGSTOP');
+    await pause(pastTakeover(random));
+    return replica.signal('SIGCONT');
+  },
+  async 'crash Postgres'({ postgres, random, pause }) {
+    await postgres.crash();
+    await pause(random.between(0, 1500));
+    await postgres.start();
+    return true;
+  },
+  async 'empty Redis'({ redis }) {
+    const keys = await redis.command('DBSIZE');
+    await redis.flush();
+    return keys !== ':0';
+  },
+  async 'kill Redis'({ redis, random, pause }) {
+    await redis.kill();
+    await pause(random.between(200, 1200));
+    await redis.start();
+    return true;
+  },
+  async 'cut every connection of a replica'({ replica }) {
+    const { fromClients, toPostgres, toRedis } = replica;
+    return fromClients.cutAll() + toPostgres.cutAll() + toRedis.cutAll() > 0;
+  },
+  async 'part a replica from Postgres'({ replica, random, pause }) {
+    replica.toPostgres.silence();
+    await pause(pastTakeover(random));
+    return replica.toPostgres.heal() > 0;
+  },
+  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, /"commit":/, scene),
+  'lose replies to claims': (scene) => loseReplies(scene.replica.toPostgres, /"message"/, scene),
+  'lose replies to clients': (scene) => loseReplies(scene.replica.fromClients, /^POST /, scene),
+};
+
+async function loseReplies(proxy, pattern, { pause }) {
+  let lost = 0;
+  for (let round = 0; round < 4; round++) {
+    void proxy.cutReplyTo(pattern).then(() => lost++);
+    await pause(120);
+  }
+  return lost > 0;
+}
+
+const ROUND = [...Object.keys(FAULTS), 'kill a replica', 'freeze a replica'];
+
+/** Plays the faults in shuffled rounds, until `isEnough()` and at least one whole round. */
+export async function playFaults({ seed, deployment, tally, pause, isEnough, onFault }) {
+  const random = randomStream(seed, 'faults');
+  for (let round = 1; ; round++) {
+    for (const name of random.shuffle(ROUND)) {
+      if (round > 1 && isEnough()) return;
+      const replica = random.pick(deployment.replicas);
+      await pause(random.between(0, 300));
+      await aimAt(replica, deployment, pause);
+      onFault(name);
+      if (await FAULTS[name]({ ...deployment, replica, random, pause, tally })) tally.count(name);
+    }
+  }
+}
+
+/** Waits, for a few seconds at most, until the replica is in the middle of a slow task. */
+async function aimAt(replica, { postgres, bank }, pause) {
+  const waitFor = async (check) => {
+    for (let polls = 0; polls < 100 && !(await check()); polls++) await pause(40);
+  };
+  // A step that is hit three times rightly ends as Error, and the checks allow no Error at all.
+  const secondTries = 'select from turnflow.sessions where tries > 1';
+  await waitFor(async () => (await query(postgres.url, secondTries)).length === 0);
+
+  const seen = bank.calls.length;
+  const isTarget = ({ pid, workMs }) => pid === replica.pid() && workMs === SLOW_WORK_MS;
+  await waitFor(() => bank.calls.slice(seen).some(isTarget));
+  await pause(150);
+}

@@ -1,0 +1,30 @@
+/** What happened in a run, and which promises were broken. */
+export class Tally {
+  #counts = new Map();
+  /** For each broken promise, the ways in which it was. */
+  violations = new Map();
+
+  count(name, by = 1) {
+    this.#counts.set(name, this.of(name) + by);
+  }
+
+  of(name) {
+    return this.#counts.get(name) ?? 0;
+  }
+
+  violate(promise, detail) {
+    this.violations.set(promise, [...(this.violations.get(promise) ?? []), detail]);
+  }
+
+  get counts() {
+    return [...this.#counts].sort(([a], [b]) => a.localeCompare(b));
+  }
+}
+
+/** Ends one conversation, which cannot go on after a reply that breaks a promise. */
+export class Violation extends Error {
+  constructor(promise, detail) {
+    super(detail);
+    this.promise = promise;
+  }
+}
