@@ -8,6 +8,8 @@ import { createTrial, replyTo, turnOf } from './trial.js';
 
 afterAll(killAll);
 
+// Making it can block this process for seconds, which must not happen beside a running test.
+const TURNFLOW_DATA_DIR = await embeddedFolder();
 const ASYNC = { prefer: 'respond-async' };
 
 test.concurrent('a task that kills its process ends as Error, and alone', async () => {
@@ -97,7 +99,7 @@ test.concurrent('a server outlives a crash of Postgres, and its turn finishes on
 test.concurrent(
   'an embedded server that was killed in mid-turn finishes it on restart',
   async () => {
-    const trial = await createTrial({ TURNFLOW_DATA_DIR: await embeddedFolder() });
+    const trial = await createTrial({ TURNFLOW_DATA_DIR });
     const first = await trial.serve();
     const { session_id: id } = (await first.send('alone', {}, ASYNC)).body;
     await trial.noted('alone', 'held');
