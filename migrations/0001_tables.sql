@@ -72,6 +72,9 @@ create table turnflow.steps (
   duration_ms double precision not null,
   reply_seq   integer not null,
   came_from   integer,
+  -- Null when the step called no model.
+  input_tokens  integer,
+  output_tokens integer,
   primary key (session_id, seq)
 );
 

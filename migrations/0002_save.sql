@@ -50,13 +50,13 @@ begin
   if records->'steps' <> '[]' then
     insert into turnflow.steps (
       session_id, seq, turn, task_id, path, action, changes, removed, error, attempts, notes,
-      started_at, duration_ms, reply_seq, came_from
+      started_at, duration_ms, reply_seq, came_from, input_tokens, output_tokens
     )
     select session, (s->>'seq')::integer, (s->>'turn')::integer, s->>'taskId', s->>'path',
            s->>'action', s->'changes', nullif(s->'removed', '[]'), s->>'error',
            (s->>'attempts')::integer, s->'notes', (s->>'startedAt')::timestamptz,
            (s->>'durationMs')::double precision, (s->>'replySeq')::integer,
-           (s->>'cameFrom')::integer
+           (s->>'cameFrom')::integer, (s->>'inputTokens')::integer, (s->>'outputTokens')::integer
     from jsonb_array_elements(records->'steps') s;
   end if;
 

@@ -5,6 +5,7 @@ export type {
   OnceOptions,
   ReadContext,
   TaskFailure,
+  Usage,
 } from './graph/context.js';
 export type { WaitingFor } from './graph/frame.js';
 export { GraphBuilder } from './graph/graph-builder.js';
@@ -46,12 +47,14 @@ export {
   type DecideOptions,
   type RunOptions,
   type StartOptions,
+  type StreamOptions,
   type TurnOptions,
 } from './runner/flow-runner.js';
 export type { Idempotency } from './runner/idempotency.js';
 export type { Logger } from './runner/logger.js';
 export type { FlowRunnerOptions } from './runner/runner-options.js';
-export type { TurnEvent } from './runner/turn-event.js';
+export type { FollowOptions, TurnStream } from './runner/streams.js';
+export type { StreamEvent, TurnEvent } from './runner/turn-event.js';
 
 export { apiKeys, type ApiKey } from './http/api-keys.js';
 export type { Authenticate, Caller } from './http/caller.js';

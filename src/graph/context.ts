@@ -21,6 +21,16 @@ export interface TaskFailure {
   taskId: string;
 }
 
+/** Tokens spent on a model. */
+export interface Usage {
+  inputTokens: number;
+  outputTokens: number;
+}
+
+export type ToolEvent = { toolCallId: string; name: string } & (
+  { type: 'tool_start'; arguments: Json } | { type: 'tool_end'; result: Json; failed: boolean }
+);
+
 /** The conversation, read from storage only when a task asks. */
 export interface History {
   /** Appends a message. It is stored with the step, and only if the task succeeds. */
@@ -77,6 +87,14 @@ export interface Context<State = AnyState, Payload = Json> extends ReadContext<S
   clear(): void;
   /** Sends progress to whoever is listening. It is not stored. */
   emit(name: string, data?: unknown): void;
+  /** Sends a piece of the response as it is being written. The task still returns the whole. */
+  emitToken(text: string): void;
+  /** @internal */
+  emitTool(event: ToolEvent): void;
+  /** Adds to the step's count of tokens, even if the task then fails. */
+  recordUsage(usage: Usage): void;
+  /** Stores JSON for operators in the step's `notes`, even if the task then fails. */
+  note(key: string, value: unknown): void;
   /**
    * Runs an outside effect and stores its result at once; later calls by this name get the stored
    * result. A crash can fall between the effect and the record, so pass `key` on to the other

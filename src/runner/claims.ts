@@ -10,6 +10,7 @@ import type { EventHub } from './event-hub.js';
 import { fitSession } from './fit-session.js';
 import { misfitCommit } from './misfit-commit.js';
 import type { Settings } from './runner-options.js';
+import type { AdmittedTurn, OnAdmitted } from './streams.js';
 import type { Workflows } from './workflows.js';
 
 /** A place in line lapses after this long without a poll, so a dead process blocks nobody. */
@@ -27,6 +28,7 @@ export interface TurnRequest extends Pick<
   background?: boolean;
   /** Throws to refuse the turn. The claim is granted only on the very version that it saw. */
   guard?: (session: Session) => void;
+  onAdmitted?: OnAdmitted;
 }
 
 export interface GrantedClaim extends Claimed {
@@ -54,7 +56,7 @@ export class Claims {
 
   async claim(request: TurnRequest): Promise<Admission> {
     const { storage, settings, closing } = this.setup;
-    const { workflow, background, guard, ...rest } = request;
+    const { workflow, background, guard, onAdmitted, ...rest } = request;
     const { sessionId } = request;
     const claim: Claim = {
       ...rest,
@@ -95,6 +97,16 @@ export class Claims {
   async readReply(sessionId: string, seq: number): Promise<TurnResult | undefined> {
     const [reply] = await this.setup.storage.listReplies(sessionId, { after: seq - 1, limit: 1 });
     return reply?.result;
+  }
+
+  /** Where a turn that an earlier request began lies among its session's rows. */
+  async locate(sessionId: string, replySeq: number): Promise<AdmittedTurn> {
+    const { storage } = this.setup;
+    const session = await storage.get(sessionId);
+    if (!session) throw sessionNotFound(sessionId);
+    const range = { after: replySeq - 2, limit: 1 };
+    const [before] = replySeq > 1 ? await storage.listReplies(sessionId, range) : [];
+    return { sessionId, workflow: session.graphId, replySeq, stepCount: before?.stepCount ?? 0 };
   }
 
   /** The reply of a turn that someone else is running or has run. */

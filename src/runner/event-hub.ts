@@ -1,4 +1,7 @@
 import { copyJson } from '../graph/json.js';
+import type { Cluster, Subscription } from './cluster.js';
+import type { Heard } from './event-buffer.js';
+import { EventRelay } from './event-relay.js';
 import type { Logger } from './logger.js';
 import type { TurnEvent } from './turn-event.js';
 
@@ -9,7 +12,14 @@ export class EventHub {
   private readonly sinks = new Set<EventListener>();
   private readonly watchers = new Map<string, Set<EventListener>>();
 
-  constructor(private readonly logger: Logger) {}
+  private readonly relay: EventRelay | undefined;
+
+  constructor(
+    private readonly logger: Logger,
+    cluster: Cluster | undefined,
+  ) {
+    this.relay = cluster && new EventRelay(cluster);
+  }
 
   /** Listens to every session. Returns the function that stops it. */
   on(listener: EventListener): () => void {
@@ -24,6 +34,17 @@ export class EventHub {
     return () => {
       if (listeners.delete(listener) && listeners.size === 0) this.watchers.delete(sessionId);
     };
+  }
+
+  /** Listens to one session in every process. */
+  follow(sessionId: string, listener: (event: Heard) => void): Subscription {
+    const stopHere = this.watch(sessionId, listener);
+    const elsewhere = this.relay?.listen(sessionId, listener);
+    const stop = (): void => {
+      stopHere();
+      elsewhere?.stop();
+    };
+    return { ready: elsewhere?.ready ?? Promise.resolve(), stop };
   }
 
   /** Resolves when a turn of the session ends in this process, or else after `ms`. */
@@ -42,14 +63,14 @@ export class EventHub {
   }
 
   emit(event: TurnEvent): void {
+    this.relay?.send(event);
     const listeners = [...this.sinks, ...(this.watchers.get(event.sessionId) ?? [])];
     if (listeners.length === 0) return;
-    // A step's changes are the live state's own values.
-    const copy = copyJson(event);
     const report = (err: unknown): void => this.logger.warn({ err }, 'An event listener failed');
     for (const listener of listeners) {
       try {
-        const returned = listener(copy) as PromiseLike<unknown> | undefined;
+        // A step's changes are the live state's own values.
+        const returned = listener(copyJson(event)) as PromiseLike<unknown> | undefined;
         returned?.then?.(undefined, report);
       } catch (error) {
         report(error);

@@ -20,7 +20,8 @@ import {
   type DecisionOptions,
   type MessageOptions,
 } from './triggers.js';
-import { eventsOf } from './turn-event.js';
+import { eventsOf, type StreamEvent } from './turn-event.js';
+import { Streams, type FollowOptions, type OnAdmitted, type TurnStream } from './streams.js';
 import { Turns } from './turns.js';
 import { Workflows } from './workflows.js';
 
@@ -34,6 +35,8 @@ export interface TurnOptions {
   idempotency?: Idempotency;
   /** Return with the status `Running` as soon as the turn is stored. */
   background?: boolean;
+  /** @internal */
+  onAdmitted?: OnAdmitted;
 }
 
 export interface RunOptions extends MessageOptions, TurnOptions {
@@ -43,6 +46,11 @@ export interface RunOptions extends MessageOptions, TurnOptions {
   owner?: string;
   /** Start the session under this id if there is none. */
   create?: boolean;
+}
+
+export interface StreamOptions extends Omit<RunOptions, 'background'> {
+  /** Ends the stream. Only `cancel` stops a turn. */
+  signal?: AbortSignal;
 }
 
 export type DecideOptions = DecisionOptions & TurnOptions;
@@ -60,6 +68,7 @@ export class FlowRunner {
   private readonly workflows: Workflows;
   private readonly events: EventHub;
   private readonly turns: Turns;
+  private readonly streams: Streams;
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -75,8 +84,9 @@ export class FlowRunner {
     this.workflows = new Workflows(graphs);
     this.graphs = this.workflows.all;
     this.cluster = settings.cluster;
-    this.events = new EventHub(settings.logger);
+    this.events = new EventHub(settings.logger, settings.cluster);
     this.turns = new Turns(storage, this.workflows, this.events, settings);
+    this.streams = new Streams(storage, this.events, this.turns.closedSignal);
   }
 
   /** Stores a new session, paused at its first task. */
@@ -104,6 +114,28 @@ export class FlowRunner {
     const found = this.graphForPayload(sessionId, options);
     const trigger = messageTrigger(options, found instanceof Promise ? await found : found);
     return this.take({ sessionId: id, trigger, create, owner, workflow }, options, call);
+  }
+
+  /** Starts a turn as `run` does, and gives its events. The turn goes on if the reader leaves. */
+  stream(sessionId: string | null, { signal, ...options }: StreamOptions = {}): TurnStream {
+    return this.streamTurn((turn) => this.run(sessionId, { ...options, ...turn }), signal);
+  }
+
+  /**
+   * The events of any turn: `take` passes the options that it is given on to `run`, `decide` or
+   * `retry`.
+   * @internal
+   */
+  streamTurn(take: (turn: TurnOptions) => Promise<TurnResult>, signal?: AbortSignal): TurnStream {
+    return this.streams.ofTurn((onAdmitted) => take({ onAdmitted, background: false }), signal);
+  }
+
+  /**
+   * Follows a session until it finishes: its stored events after an id, and then all events as
+   * they happen. Read the result to its end or abort `signal`, or it keeps listening.
+   */
+  follow(sessionId: string, options: FollowOptions = {}): Promise<AsyncIterable<StreamEvent>> {
+    return this.streams.ofSession(sessionId, options);
   }
 
   /** Runs a failed turn again with its own input, and refuses a session that has not failed. */
@@ -164,7 +196,8 @@ export class FlowRunner {
 
   private take(request: TurnRequest, options: TurnOptions, call: unknown): Promise<TurnResult> {
     const idempotency = options.idempotency && toIdempotencyKey(options.idempotency, call);
-    return this.turns.take({ ...request, idempotency, background: options.background });
+    const { background, onAdmitted } = options;
+    return this.turns.take({ ...request, idempotency, background, onAdmitted });
   }
 
   /** A payload is checked before the claim stores it, which may take a look at the session. */

@@ -7,7 +7,7 @@ import { toTaskResult, type TaskResult } from '../graph/task.js';
 import type { Destination } from '../graph/transition.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { HistoryDraft, type HistoryChanges } from './history-draft.js';
-import { createContext } from './task-context.js';
+import { createContext, type Attempt } from './task-context.js';
 import type { TurnScope } from './turn-scope.js';
 
 /** All that a successful attempt wants committed. */
@@ -21,13 +21,12 @@ export interface Work extends TaskResult {
 export async function runAttempt(
   turn: TurnScope,
   node: FrameNode,
-  number: number,
-  signal: AbortSignal,
+  { number, signal, notes }: Pick<Attempt, 'number' | 'signal' | 'notes'>,
 ): Promise<Work> {
   const { taskId } = node.frame;
   const state = new StateDraft(turn.tree.stateOf());
   const history = new HistoryDraft(turn.journal.visibleMessages());
-  const ctx = createContext(turn, node, { number, signal, state, history });
+  const ctx = createContext(turn, node, { number, signal, state, history, notes });
   turn.emit({ type: 'task_start', taskId, attempt: number });
 
   const result = toTaskResult(taskId, await node.graph.task(taskId).run(ctx));

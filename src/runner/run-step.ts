@@ -6,6 +6,7 @@ import { transition, type Outcome } from '../graph/transition.js';
 import { isTurnflowError, messageOf } from '../graph/turnflow-error.js';
 import { withRetries } from './retries.js';
 import { runAttempt, type Work } from './run-attempt.js';
+import { StepNotes } from './step-notes.js';
 import type { TurnScope } from './turn-scope.js';
 
 const MAX_ERROR_LENGTH = 4000;
@@ -19,8 +20,9 @@ export async function runStep(
   const { journal, tree } = turn;
   const { frame, graph } = node;
   const startedAt = turn.now();
+  const notes = new StepNotes();
   const tried = await withRetries(graph.task(frame.taskId), signal, (number, attemptSignal) =>
-    runAttempt(turn, node, number, attemptSignal),
+    runAttempt(turn, node, { number, signal: attemptSignal, notes }),
   );
   signal.throwIfAborted();
 
@@ -41,6 +43,7 @@ export async function runStep(
     removed: work?.state.removed ?? [],
     error: outcome.error?.message,
     attempts: tried.attempts,
+    ...notes.toFields(),
     cameFrom: frame.cameFrom,
     startedAt: new Date(startedAt).toISOString(),
     durationMs: Math.round((now - startedAt) * 1000) / 1000,

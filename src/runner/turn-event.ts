@@ -1,12 +1,16 @@
-import type { TaskFailure } from '../graph/context.js';
+import type { TaskFailure, ToolEvent } from '../graph/context.js';
 import type { WaitingFor } from '../graph/frame.js';
 import type { Json } from '../graph/json.js';
 import type { PendingApproval } from '../graph/standing.js';
+import type { ErrorCode } from '../graph/turnflow-error.js';
 import type { Reply, Step, TurnResult } from '../storage/records.js';
 
-/** Events that pass and are gone. */
+/** Events that pass and are gone. `path` is set when the task is a child of another. */
 export type LiveEvent = { taskId: string; path?: string } & (
-  { type: 'task_start'; attempt: number } | { type: 'custom'; name: string; data?: Json }
+  | { type: 'task_start'; attempt: number }
+  | { type: 'token'; text: string }
+  | { type: 'custom'; name: string; data?: Json }
+  | ToolEvent
 );
 
 /** Events that are derived from stored rows. Within a session their ids rise strictly. */
@@ -25,6 +29,22 @@ export interface EventSource {
 }
 
 export type TurnEvent = EventSource & (LiveEvent | StoredEvent);
+
+/** Tells a slow reader how many live events were dropped here. Stored ones never are. */
+export interface MissedEvent {
+  type: 'missed';
+  sessionId: string;
+  count: number;
+}
+
+/** Ends the stream of a turn that can be followed no further. The turn itself may yet finish. */
+export interface BrokenEvent extends EventSource {
+  type: 'error';
+  error: { code: ErrorCode; message: string };
+  result?: undefined;
+}
+
+export type StreamEvent = TurnEvent | MissedEvent | BrokenEvent;
 
 /**
  * The id of the event that ends a reply. Each step takes one id and each reply two (`waiting`, and

@@ -54,6 +54,11 @@ export class Turns {
     this.lastTries = new LastTries((id) => this.track(this.takeDue(id)), settings.logger);
   }
 
+  /** Aborts when the last turn has ended or been handed over. */
+  get closedSignal(): AbortSignal {
+    return this.closed.signal;
+  }
+
   /** Takes a turn for a caller, and gives its reply whoever ends up writing it. */
   take(request: TurnRequest): Promise<TurnResult> {
     return this.track(this.answer(request));
@@ -87,12 +92,14 @@ export class Turns {
     const admission = await this.claims.claim(request);
     if (admission.outcome === 'replay') {
       const { sessionId, replySeq } = admission;
+      request.onAdmitted?.(await this.claims.locate(sessionId, replySeq));
       if (!request.background) return this.claims.awaitReply(sessionId, replySeq);
       return (await this.claims.readReply(sessionId, replySeq)) ?? accepted(sessionId);
     }
     if (admission.outcome !== 'claimed') return accepted(request.sessionId);
 
-    const { id, replyCount } = admission.session;
+    const { id, graphId: workflow, stepCount, replyCount } = admission.session;
+    request.onAdmitted?.({ sessionId: id, workflow, stepCount, replySeq: replyCount + 1 });
     if (request.background) {
       this.due.schedule(id);
       return accepted(id);

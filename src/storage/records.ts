@@ -27,8 +27,11 @@ export interface Step {
   removed: string[];
   error?: string;
   attempts: number;
-  /** What the task noted for operators, such as its use of tokens. */
+  /** What the task noted for operators. */
   notes?: JsonObject;
+  /** Absent when the step called no model. */
+  inputTokens?: number;
+  outputTokens?: number;
   /** The `seq` of the step that had led to this task; GoBack follows it. */
   cameFrom?: number;
   startedAt: string;

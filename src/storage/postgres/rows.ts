@@ -60,6 +60,8 @@ export function toStep(row: StepRow): Step {
     error: row.error,
     attempts: row.attempts,
     notes: row.notes,
+    inputTokens: row.input_tokens,
+    outputTokens: row.output_tokens,
     cameFrom: row.came_from,
     startedAt: iso(row.started_at),
     durationMs: row.duration_ms,

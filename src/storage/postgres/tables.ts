@@ -67,6 +67,8 @@ export interface StepRow {
   error: string | null;
   attempts: number;
   notes: JsonObject | null;
+  input_tokens: number | null;
+  output_tokens: number | null;
   started_at: Time;
   duration_ms: number;
   reply_seq: number;
