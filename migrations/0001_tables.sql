@@ -18,6 +18,7 @@ create table turnflow.sessions (
   version          integer not null,
   graph_shape      text not null,
   progress         jsonb not null,
+  signals          jsonb,
   wake_at          timestamptz,
   message_count    integer not null,
   step_count       integer not null,

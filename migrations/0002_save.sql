@@ -142,6 +142,7 @@ begin
     owner = session->>'owner',
     context = session->'state',
     progress = session->'progress',
+    signals = nullif(session->'signals', '[]'),
     wake_at = (session->>'wakeAt')::timestamptz,
     message_count = (session->>'messageCount')::integer,
     step_count = (session->>'stepCount')::integer,

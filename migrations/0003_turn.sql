@@ -156,6 +156,7 @@ begin
            || (change#>'{state,set}')
     end,
     progress = head->'progress',
+    signals = case when change ? 'signals' then nullif(change->'signals', '[]') else signals end,
     wake_at = (head->>'wakeAt')::timestamptz,
     message_count = (head->>'messageCount')::integer,
     step_count = (head->>'stepCount')::integer,

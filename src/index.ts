@@ -1,8 +1,19 @@
+export {
+  checkAndRepair,
+  type CheckAndRepairOptions,
+} from './graph/composition/check-and-repair.js';
+export type { Child } from './graph/composition/child.js';
+export { forEach, type ForEachOptions } from './graph/composition/for-each.js';
+export type { Reducers } from './graph/composition/merge-writes.js';
+export { parallel, type ParallelOptions } from './graph/composition/parallel.js';
+export { subgraph, type SubgraphOptions } from './graph/composition/subgraph.js';
 export type {
   Context,
   Decision,
   History,
+  Item,
   OnceOptions,
+  RepairFeedback,
   ReadContext,
   TaskFailure,
   Usage,
@@ -12,7 +23,7 @@ export { GraphBuilder } from './graph/graph-builder.js';
 export type { Graph, GraphOptions, Migration, OldSession } from './graph/graph.js';
 export type { Json, JsonObject } from './graph/json.js';
 export type { Message, ToolCall } from './graph/message.js';
-export { NextAction, type ApprovalRequest } from './graph/next-action.js';
+export { NextAction, type ApprovalRequest, type SignalRequest } from './graph/next-action.js';
 export type { PendingApproval, SessionStatus } from './graph/standing.js';
 export type { StateOf } from './graph/state-schema.js';
 export type { RetryOptions, Task, TaskFunction, TaskOptions, TaskResult } from './graph/task.js';
@@ -46,6 +57,7 @@ export {
   FlowRunner,
   type DecideOptions,
   type RunOptions,
+  type SignalOptions,
   type StartOptions,
   type StreamOptions,
   type TurnOptions,

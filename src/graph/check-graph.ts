@@ -1,3 +1,4 @@
+import { compositionOf } from './composition/composition.js';
 import type { GraphDefinition, GraphOptions } from './graph.js';
 import { isName, NAME_RULE } from './names.js';
 import { otherKeysOf } from './state-schema.js';
@@ -24,6 +25,11 @@ function* optionFaults({ id, options }: GraphDefinition): Iterable<string> {
   if (!isName(id)) yield `A graph's id must be ${NAME_RULE}.`;
   yield* outOfRange('version', options.version, 1);
   yield* outOfRange('maxStepsPerTurn', options.maxStepsPerTurn, 1);
+  for (const [name, signal] of Object.entries(options.signals ?? {})) {
+    if (signal?.keep !== 'all' && signal?.keep !== 'latest') {
+      yield `Signal "${name}" must have keep: 'all' or keep: 'latest'.`;
+    }
+  }
   if (options.migrate && typeof options.migrate !== 'function') yield 'migrate must be a function.';
   if (options.payload && typeof options.payload.safeParse !== 'function') {
     yield 'The payload schema must be a zod schema.';
@@ -60,7 +66,11 @@ function* taskFaults({ tasks, startTaskId }: GraphDefinition): Iterable<string> 
   }
 }
 
-function* taskOptionFaults({ id, run, timeoutMs, retry }: Task): Iterable<string> {
+function* taskOptionFaults(task: Task): Iterable<string> {
+  const { id, run, timeoutMs, retry } = task;
+  if (compositionOf(task) && (timeoutMs !== undefined || retry !== undefined)) {
+    yield `Task "${id}" runs other tasks. Put timeoutMs and retry on those.`;
+  }
   if (typeof run !== 'function') yield `Task "${id}" has no function to run.`;
   yield* outOfRange(`timeoutMs of task "${id}"`, timeoutMs, 1);
   if (retry === undefined) return;

@@ -1,4 +1,4 @@
-import type { Json } from './json.js';
+import type { Json, JsonObject } from './json.js';
 import type { Message } from './message.js';
 import type { ErrorCode } from './turnflow-error.js';
 
@@ -19,6 +19,22 @@ export interface TaskFailure {
   code: ErrorCode;
   message: string;
   taskId: string;
+}
+
+/** The item that `forEach` gave a child. */
+export interface Item<Value = Json> {
+  value: Value;
+  /** Its index in a list, or its key in an object. */
+  key: number | string;
+}
+
+/** What an attempt under `checkAndRepair` knows of the one before. */
+export interface RepairFeedback<Output = Json> {
+  /** From 1. */
+  attempt: number;
+  /** What was wrong with the previous attempt. Empty in the first. */
+  findings: string[];
+  previous?: Output;
 }
 
 /** Tokens spent on a model. */
@@ -64,6 +80,14 @@ export interface ReadContext<State = AnyState, Payload = Json> {
   readonly resumed: boolean;
   /** The end of the approval that this task waited for. */
   readonly decision: Decision | undefined;
+  /** The payloads of the signals that this task waited for, by name. */
+  readonly signals: JsonObject | undefined;
+  /** True when the wait for an approval or for signals ended at its deadline. */
+  readonly expired: boolean;
+  /** Inside `forEach`: the item, of the nearest one. */
+  readonly item: Item | undefined;
+  /** Inside `checkAndRepair`: the attempt's number, and the findings to mend. */
+  readonly repair: RepairFeedback | undefined;
   /** The failure that led here, when the task was reached by an error edge. */
   readonly error: TaskFailure | undefined;
   /** A copy of a state value: changing it changes nothing until it is `set`. */

@@ -1,4 +1,6 @@
-import type { Decision, TaskFailure } from './context.js';
+import type { Decision, Item, RepairFeedback, TaskFailure } from './context.js';
+import type { Json, JsonObject } from './json.js';
+import type { StateChanges } from './state-draft.js';
 
 export type WaitingFor = 'user' | 'approval' | 'signal' | 'timer';
 
@@ -6,23 +8,46 @@ export type WaitingFor = 'user' | 'approval' | 'signal' | 'timer';
 export type Wait =
   | { for: 'user'; until?: undefined }
   | { for: 'approval'; id: string; role: string; summary: string; until?: string }
+  | { for: 'signal'; names: string[]; all: boolean; until?: string }
   | { for: 'timer'; until: string };
 
 /** What ended a wait. It stays on the frame until the task's step commits without an error. */
 export interface Answer {
   decision?: Decision;
+  signals?: JsonObject;
+  expired?: true;
+}
+
+/** What a task gives a child when it forks. It stays on the child's frame. */
+export interface ChildSpec {
+  /** Tells the child from its siblings, and tells the parent which graph the child runs. */
+  name: string;
+  /**
+   * The child's own writes. They lie over the parent's state, or with `isolated` over nothing.
+   * A child without them writes straight to its parent's state.
+   */
+  writes?: StateChanges;
+  isolated?: true;
+  item?: Item;
+  repair?: RepairFeedback;
+  /** The child's graph as data, when that was made at run time. */
+  plan?: Json;
 }
 
 /**
  * A position in one graph. A session's position is a tree of frames: the root is in the session's
  * own graph, and a task that runs others has a child frame for each. Frames are stored as JSON.
  */
-export interface Frame {
+export interface Frame extends Partial<ChildSpec> {
   /** Empty for the root; for a child, its parent's id, a slash and its index. */
   id: string;
   taskId: string;
-  status: 'ready' | 'paused' | 'waiting' | 'failed' | 'done';
-  /** Counts the moves from task to task. It tells one visit to a task from the next. */
+  /**
+   * A `ready` frame with children runs when they have ended. A `queued` child has not begun. A
+   * `skipped` one failed and was excused, and a `dropped` one was no longer needed.
+   */
+  status: 'ready' | 'paused' | 'waiting' | 'failed' | 'done' | 'queued' | 'skipped' | 'dropped';
+  /** Counts moves from task to task, and forks. It tells one visit to a task from the next. */
   visit: number;
   /** The `seq` of the step that moved here. That step holds the pointer before it, and so on. */
   cameFrom?: number;
@@ -34,6 +59,11 @@ export interface Frame {
   caught?: TaskFailure;
   /** The steps taken in the current turn. */
   steps?: number;
+  /** How often the parent has run this child again after a failure, in the current turn. */
+  retries?: number;
+  /** On a child that is done: the `seq` of its last step, and that step's `output`. */
+  endedAt?: number;
+  output?: Json;
 }
 
 export function rootFrame(taskId: string): Frame {

@@ -111,6 +111,7 @@ export class GraphBuilder<
 
 function fromObject(task: Task, options: TaskOptions | undefined): Task {
   // A class instance keeps `run` on its prototype, and may use `this` in it.
-  const run = typeof task.run === 'function' ? task.run.bind(task) : task.run;
+  const run =
+    typeof task.run === 'function' ? Object.assign(task.run.bind(task), task.run) : task.run;
   return { id: task.id, timeoutMs: task.timeoutMs, retry: task.retry, ...options, run };
 }

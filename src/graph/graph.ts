@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { compositionOf } from './composition/composition.js';
 import type { Edge } from './edge.js';
 import { toValue, type Json, type JsonObject } from './json.js';
 import { describeIssues, StateSchema } from './state-schema.js';
@@ -31,6 +32,8 @@ export interface GraphOptions<
   migrate?: Migration;
   /** State keys that the HTTP API hides from the session's owner. */
   hidden?: readonly (State extends z.ZodObject ? keyof State['shape'] & string : string)[];
+  /** For signals that arrive before their wait: keep `all` (the default) or only the `latest`. */
+  signals?: Record<string, { keep: 'all' | 'latest' }>;
   /** The most steps that one turn may take in this graph. Default 100. */
   maxStepsPerTurn?: number;
 }
@@ -42,6 +45,8 @@ export interface GraphDefinition {
   tasks: readonly Task[];
   edges: readonly Edge[];
   startTaskId?: string;
+  /** Wraps a bare task that runs as a child. Its state is checked as its parent's is. */
+  inline?: true;
 }
 
 /** A checked workflow, made by `GraphBuilder.build()`. */
@@ -54,6 +59,11 @@ export class Graph {
   readonly warnings: readonly string[];
   /** @internal */
   readonly hidden: ReadonlySet<string>;
+  /**
+   * Signals of which only the latest is kept.
+   * @internal
+   */
+  readonly latestOnly: ReadonlySet<string>;
   /** @internal */
   readonly maxStepsPerTurn: number;
   /** @internal */
@@ -61,6 +71,7 @@ export class Graph {
   /** @internal */
   readonly definition: GraphDefinition;
 
+  private readonly children: Graph[];
   private readonly tasks: Map<string, Task>;
   private readonly edges: Map<string, Edge>;
   private readonly errorEdges: Map<string, Edge>;
@@ -76,7 +87,17 @@ export class Graph {
     this.startTaskId = definition.startTaskId;
     this.taskIds = tasks.map((task) => task.id);
     this.warnings = warnings;
-    this.hidden = new Set(options.hidden);
+    this.children = tasks.flatMap((task) => [...(compositionOf(task)?.graphs.values() ?? [])]);
+    this.hidden = new Set([
+      ...(options.hidden ?? []),
+      ...this.children.flatMap((child) => [...child.hidden]),
+    ]);
+    this.latestOnly = new Set([
+      ...Object.keys(options.signals ?? {}).filter(
+        (name) => options.signals?.[name]?.keep === 'latest',
+      ),
+      ...this.children.flatMap((child) => [...child.latestOnly]),
+    ]);
     this.maxStepsPerTurn = options.maxStepsPerTurn ?? 100;
     this.stateSchema = new StateSchema(options.state);
     this.definition = definition;
@@ -94,7 +115,8 @@ export class Graph {
     if (this.cachedShape === undefined) {
       const { state } = this.definition.options;
       const schema = state && z.toJSONSchema(state, { unrepresentable: 'any', io: 'input' });
-      const parts = [this.id, this.version, this.taskIds.toSorted(), withoutDefaults(schema)];
+      const tasks = this.taskIds.toSorted().map((id) => [id, ...shapesUnder(this.task(id))]);
+      const parts = [this.id, this.version, tasks, withoutDefaults(schema)];
       this.cachedShape = createHash('sha256').update(JSON.stringify(parts)).digest('hex');
     }
     return this.cachedShape.slice(0, 16);
@@ -125,6 +147,11 @@ export class Graph {
     if (parsed.success) return toValue(parsed.data, 'payload');
     throw new TurnflowError('invalid_payload', describeIssues('payload', parsed.error));
   }
+}
+
+function shapesUnder(task: Task): string[] {
+  const { kind, graphs } = compositionOf(task) ?? {};
+  return kind && graphs ? [kind, ...[...graphs].map(([name, { shape }]) => name + shape)] : [];
 }
 
 /** A default may be made afresh in each process, which would give each its own shape. */

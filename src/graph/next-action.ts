@@ -1,3 +1,4 @@
+import type { ChildSpec } from './frame.js';
 import { cleanText, toValue, type Json } from './json.js';
 import { isName, NAME_RULE } from './names.js';
 import { TurnflowError } from './turnflow-error.js';
@@ -13,11 +14,27 @@ export interface ApprovalRequest {
   expiresInMs?: number;
 }
 
+/** Names signals to wait for: every one of `all`, or the first to arrive of `any`. */
+export type SignalRequest = (
+  { all: readonly string[]; any?: undefined } | { any: readonly string[]; all?: undefined }
+) & {
+  /** After this long the task runs again with `ctx.expired` and the signals that did arrive. */
+  expiresInMs?: number;
+};
+
 /** Where a session goes after a task. Make one with the `NextAction` constants and functions. */
 export type NextAction =
   | { readonly type: 'Continue' | 'ContinueAndExecute' | 'GoBack' | 'WaitForInput' | 'End' }
   | { readonly type: 'GoTo'; readonly taskId: string; readonly execute: boolean }
   | { readonly type: 'Sleep'; readonly ms: number }
+  | {
+      readonly type: 'WaitForSignal';
+      readonly names: string[];
+      readonly all: boolean;
+      readonly expiresInMs?: number;
+    }
+  // Returned only by compositions: stay, and run again when these children have ended.
+  | { readonly type: 'Fork'; readonly children: ChildSpec[] }
   | {
       readonly type: 'WaitForApproval';
       readonly role: string;
@@ -58,6 +75,21 @@ export const NextAction = Object.freeze({
     };
   },
 
+  /** Stay until outside events arrive; the task then runs again with `ctx.signals`. */
+  WaitForSignal({ all, any, expiresInMs }: SignalRequest): NextAction {
+    const names: unknown = all ?? any;
+    if ((all && any) || !Array.isArray(names) || names.length === 0) {
+      refuse('WaitForSignal needs either { all: [names] } or { any: [names] }.');
+    }
+    if (!names.every(isName)) refuse(`A signal's name must be ${NAME_RULE}.`);
+    return {
+      type: 'WaitForSignal',
+      names: [...new Set(names)],
+      all: all !== undefined,
+      expiresInMs: expiresInMs === undefined ? undefined : duration(expiresInMs, 'expiresInMs'),
+    };
+  },
+
   /** Stay; the task runs again, with `ctx.resumed`, when the time is up. */
   Sleep(ms: number): NextAction {
     return { type: 'Sleep', ms: duration(ms, 'The time to sleep') };
@@ -67,6 +99,7 @@ export const NextAction = Object.freeze({
 /** A checked copy of an action, which may have been written by hand. Undefined when it is none. */
 export function toNextAction(value: unknown): NextAction | undefined {
   const action = value as NextAction | null | undefined;
+  if (action?.type === 'Fork') return action;
   if (typeof action?.type !== 'string' || !Object.hasOwn(NextAction, action.type)) return undefined;
   switch (action.type) {
     case 'GoTo':
@@ -75,6 +108,10 @@ export function toNextAction(value: unknown): NextAction | undefined {
       return NextAction.Sleep(action.ms);
     case 'WaitForApproval':
       return NextAction.WaitForApproval(action);
+    case 'WaitForSignal': {
+      const { names, all, expiresInMs } = action;
+      return NextAction.WaitForSignal({ ...(all ? { all: names } : { any: names }), expiresInMs });
+    }
     default:
       return NextAction[action.type];
   }

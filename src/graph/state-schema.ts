@@ -19,21 +19,35 @@ export class StateSchema {
   private readonly fields: Map<string, z.ZodType>;
   private readonly otherKeys: z.ZodType | undefined;
 
-  constructor(private readonly schema: z.ZodObject | undefined) {
+  /** `outer` is the schema of the state that this one's writes end up in. */
+  constructor(
+    private readonly schema: z.ZodObject | undefined,
+    private readonly outer?: StateSchema,
+  ) {
     this.fields = new Map(Object.entries<z.ZodType>(schema?.shape ?? {}));
     this.otherKeys = schema && otherKeysOf(schema);
-    this.defaults = new Map(this.makeDefaults());
+    this.defaults = new Map([...(outer?.defaults ?? []), ...this.makeDefaults()]);
+  }
+
+  /** This schema for a child that shares its parent's keys, which keep their checks. */
+  within(outer: StateSchema): StateSchema {
+    return new StateSchema(this.schema, outer);
   }
 
   /** The value as it will be stored under the key. */
   check(key: string, value: unknown): Json {
-    const json = toValue(value, key);
-    if (!this.schema) return json;
-    const field = this.fields.get(key) ?? this.otherKeys;
-    if (!field) refuse(`The state has no key "${key}".${suggest(key, this.fields.keys())}`);
-    const parsed = field.safeParse(json);
-    if (!parsed.success) refuse(`State ${describeIssues(key, parsed.error)}`);
-    return toValue(parsed.data, key);
+    if (this.schema && !this.otherKeys && !this.fields.has(key)) {
+      refuse(`The state has no key "${key}".${suggest(key, this.fields.keys())}`);
+    }
+    return this.checkIfKnown(key, toValue(value, key));
+  }
+
+  /** As `check`, but a key that no schema lists passes: a child may have keys of its own. */
+  checkIfKnown(key: string, value: Json): Json {
+    const parsed = (this.fields.get(key) ?? this.otherKeys)?.safeParse(value);
+    if (parsed?.error) refuse(`State ${describeIssues(key, parsed.error)}`);
+    const json = parsed ? toValue(parsed.data, key) : value;
+    return this.outer ? this.outer.checkIfKnown(key, json) : json;
   }
 
   /** A whole state, checked, with the defaults of the keys that it lacks. */

@@ -1,5 +1,5 @@
 import type { AnyState, Context } from './context.js';
-import { cleanText, type Json } from './json.js';
+import { cleanText, toValue, type Json } from './json.js';
 import { toNextAction, type NextAction } from './next-action.js';
 import { TurnflowError } from './turnflow-error.js';
 
@@ -12,6 +12,8 @@ export interface TaskResult {
   response?: string;
   /** A short line on where the session stands. It lasts until the next step. */
   statusMessage?: string;
+  /** Any JSON. When a child ends with this step, it is the child's result. */
+  output?: unknown;
 }
 
 export type TaskFunction<State = AnyState, Payload = Json> = (
@@ -44,7 +46,7 @@ export interface Task<
 }
 
 /** Checks what a task returned: no compiler did when the task is JavaScript. */
-export function toTaskResult(taskId: string, returned: unknown): TaskResult {
+export function toTaskResult(taskId: string, returned: unknown): TaskResult & { output?: Json } {
   const refuse = (fault: string): never => {
     throw new TurnflowError('invalid_result', `Task "${taskId}" ${fault}`, { retryable: false });
   };
@@ -59,5 +61,10 @@ export function toTaskResult(taskId: string, returned: unknown): TaskResult {
   if (!next) {
     return refuse('must return an object with a NextAction, such as { next: NextAction.End }.');
   }
-  return { next, response: text('response'), statusMessage: text('statusMessage') };
+  return {
+    next,
+    response: text('response'),
+    statusMessage: text('statusMessage'),
+    output: result.output === undefined ? undefined : toValue(result.output, 'output'),
+  };
 }

@@ -1,5 +1,6 @@
 import type { TaskFailure } from './context.js';
 import type { Frame, Wait } from './frame.js';
+import type { Json } from './json.js';
 import type { NextAction } from './next-action.js';
 
 /** A task to move to, and the pointer that GoBack will follow from there. */
@@ -13,8 +14,8 @@ export interface Destination {
  * there is no such place.
  */
 export type Outcome =
-  | { next: NextAction; error?: undefined; to?: Destination }
-  | { next?: undefined; error: TaskFailure; to?: Destination };
+  | { next: NextAction; error?: undefined; to?: Destination; output?: Json }
+  | { next?: undefined; error: TaskFailure; to?: Destination; output?: undefined };
 
 /** What the transition would otherwise need a clock, a source of ids or the graph for. */
 export interface StepFacts {
@@ -44,7 +45,7 @@ export function fail(frame: Frame, error: TaskFailure): Frame {
   return { ...frame, status: 'failed', error, steps: undefined };
 }
 
-function advance(frame: Frame, { next, error, to }: Outcome, facts: StepFacts): Frame {
+function advance(frame: Frame, { next, error, to, output }: Outcome, facts: StepFacts): Frame {
   const here = { ...frame, answer: undefined, steps: undefined };
   const moveTo = (destination: Destination, status: Frame['status']): Frame => ({
     ...here,
@@ -54,29 +55,38 @@ function advance(frame: Frame, { next, error, to }: Outcome, facts: StepFacts): 
     cameFrom: next?.type === 'GoBack' ? destination.cameFrom : facts.seq,
     caught: error,
   });
+  const done: Frame = { ...here, status: 'done', endedAt: facts.seq, output };
   const waitFor = (wait: Wait): Frame => ({ ...here, status: 'waiting', wait });
   const after = (ms: number): string => new Date(facts.now + ms).toISOString();
+  const deadline = (ms?: number): string | undefined => (ms === undefined ? undefined : after(ms));
 
   if (error) return to ? moveTo(to, 'ready') : fail(frame, error);
   switch (next.type) {
     case 'Continue':
-      return to ? moveTo(to, 'paused') : { ...here, status: 'done' };
+      return to ? moveTo(to, 'paused') : done;
     case 'ContinueAndExecute':
-      return to ? moveTo(to, 'ready') : { ...here, status: 'done' };
+      return to ? moveTo(to, 'ready') : done;
     case 'GoTo':
       return moveTo({ taskId: next.taskId }, next.execute ? 'ready' : 'paused');
     case 'GoBack':
       return to ? moveTo(to, 'paused') : { ...here, status: 'paused' };
     case 'End':
-      return { ...here, status: 'done' };
+      return done;
     case 'WaitForInput':
       return waitFor({ for: 'user' });
     case 'Sleep':
       return waitFor({ for: 'timer', until: after(next.ms) });
     case 'WaitForApproval': {
       const { role, summary, expiresInMs } = next;
-      const until = expiresInMs === undefined ? undefined : after(expiresInMs);
+      const until = deadline(expiresInMs);
       return waitFor({ for: 'approval', id: facts.newId(), role, summary, until });
     }
+    case 'WaitForSignal': {
+      const { names, all, expiresInMs } = next;
+      return waitFor({ for: 'signal', names, all, until: deadline(expiresInMs) });
+    }
+    case 'Fork':
+      // A new visit, so that the children of a second fork get effect keys of their own.
+      return { ...here, status: 'ready', visit: frame.visit + 1 };
   }
 }

@@ -1,6 +1,7 @@
 import type { Decision } from './context.js';
-import type { Answer, Frame } from './frame.js';
+import type { Answer, Frame, Wait } from './frame.js';
 import type { Json } from './json.js';
+import type { Signal, SignalBuffer } from './signal-buffer.js';
 
 /** What a user sent in one turn. Either part, or both, may be absent. */
 export interface UserInput {
@@ -12,6 +13,7 @@ export interface UserInput {
 export type Trigger =
   | ({ kind: 'message' } & UserInput)
   | { kind: 'decision'; approvalId: string; decision: Decision }
+  | ({ kind: 'signal' } & Signal)
   | { kind: 'due' };
 
 export function hasContent({ input, payload }: UserInput): boolean {
@@ -25,36 +27,57 @@ export function takesMessage(frame: Frame): boolean {
 
 /**
  * The frames that a trigger makes ready, given all of a session's frames in declared order.
- * None means that the turn has nothing to run.
+ * None means that the turn has nothing to run. It adds to and takes from `signals`.
  */
-export function wake(frames: Frame[], trigger: Trigger, now: number): Frame[] {
-  const retried = frames
-    .filter((frame) => frame.status === 'failed')
-    .map((frame): Frame => ({ ...frame, status: 'ready', error: undefined }));
-
+export function wake(
+  frames: Frame[],
+  trigger: Trigger,
+  now: number,
+  signals: SignalBuffer,
+): Frame[] {
+  const retried = frames.filter((frame) => frame.status === 'failed').map(retry);
   if (trigger.kind === 'message') {
     if (retried.length > 0) return retried;
     const frame = frames.find(takesMessage);
     if (!frame) return [];
     return [resume(frame, frame.wait && hasContent(trigger) ? {} : undefined)];
   }
-  const woken = frames.flatMap((frame) => {
-    const answer = answerTo(frame, trigger, now);
-    return answer ? [resume(frame, answer)] : [];
-  });
+
+  const answers = new Map<Frame, Answer | undefined>();
+  const answer = (how: (wait: Wait) => Answer | undefined): void => {
+    for (const frame of frames) {
+      if (frame.wait && !answers.get(frame)) answers.set(frame, how(frame.wait));
+    }
+  };
+  if (trigger.kind === 'decision') {
+    const { approvalId, decision } = trigger;
+    answer((wait) =>
+      wait.for === 'approval' && wait.id === approvalId ? { decision } : undefined,
+    );
+  } else {
+    // Deadlines come first, so a late signal is late whether or not the sweep has been by.
+    answer((wait) => expire(wait, now, signals));
+  }
+  if (trigger.kind === 'signal') {
+    signals.add({ name: trigger.name, payload: trigger.payload });
+    answer((wait) => signals.answer(wait));
+  }
+  const woken = [...answers].flatMap(([frame, given]) => (given ? [resume(frame, given)] : []));
   // A woken frame cannot get on while a frame above it stays failed.
   return woken.length > 0 ? [...retried, ...woken] : [];
 }
 
-function answerTo({ wait }: Frame, trigger: Trigger, now: number): Answer | undefined {
-  if (trigger.kind === 'decision') {
-    const decided = wait?.for === 'approval' && wait.id === trigger.approvalId;
-    return decided ? { decision: trigger.decision } : undefined;
-  }
-  if (wait?.until === undefined || Date.parse(wait.until) > now) return undefined;
-  return wait.for === 'approval' ? { decision: { outcome: 'expired' } } : {};
+export function resume(frame: Frame, answer: Answer | undefined): Frame {
+  return { ...frame, status: 'ready', wait: undefined, answer };
 }
 
-function resume(frame: Frame, answer: Answer | undefined): Frame {
-  return { ...frame, status: 'ready', wait: undefined, answer };
+export function retry(frame: Frame): Frame {
+  return { ...frame, status: 'ready', error: undefined, retries: undefined };
+}
+
+function expire(wait: Wait, now: number, signals: SignalBuffer): Answer | undefined {
+  if (wait.until === undefined || Date.parse(wait.until) > now) return undefined;
+  if (wait.for === 'approval') return { expired: true, decision: { outcome: 'expired' } };
+  if (wait.for === 'signal') return { expired: true, signals: signals.take(wait.names) };
+  return {};
 }

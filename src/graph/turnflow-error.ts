@@ -14,6 +14,8 @@ export type ErrorCode =
   | 'state_too_large'
   | 'turn_crashed'
   | 'effect_result_lost'
+  | 'write_conflict'
+  | 'repair_exhausted'
   // A refused call.
   | 'invalid_argument'
   | 'invalid_id'
@@ -27,6 +29,7 @@ export type ErrorCode =
   | 'session_stale'
   | 'session_not_failed'
   | 'session_incompatible'
+  | 'signal_buffer_full'
   | 'approval_not_found'
   | 'approval_closed'
   | 'idempotency_key_reused'

@@ -31,6 +31,7 @@ export function createSession(graph: Graph, options: SessionOptions = {}): Sessi
     version: 0,
     progress: { root: rootFrame(taskId), turn: 0 },
     frames: [],
+    signals: [],
     messageCount: 0,
     stepCount: 0,
     replyCount: 0,

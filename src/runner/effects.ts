@@ -1,6 +1,6 @@
 import { v5 as uuidv5 } from 'uuid';
 import type { OnceOptions } from '../graph/context.js';
-import type { FrameNode } from '../graph/frame-tree.js';
+import { lineage, type FrameNode } from '../graph/frame-node.js';
 import { cleanText, copyJson, toValue } from '../graph/json.js';
 import { messageOf, TurnflowError } from '../graph/turnflow-error.js';
 import type { Effect } from '../storage/records.js';
@@ -91,8 +91,7 @@ function checkCall({ name, effect, options }: OnceCall): void {
 }
 
 function keyOf({ session, node, name, options }: OnceCall): string {
-  const visits: number[] = [];
-  for (let at: FrameNode | undefined = node; at; at = at.parent) visits.push(at.frame.visit);
+  const visits = lineage(node).map(({ frame }) => frame.visit);
   const place = options?.scope === 'session' ? null : [node.frame.id, visits];
   // With the time of creation, a session that reuses a deleted one's id gets keys of its own.
   return uuidv5(JSON.stringify([session.id, session.createdAt, place, name]), KEY_NAMESPACE);

@@ -19,8 +19,10 @@ export function fitSession(graph: Graph, session: Session): FrameTree {
     if (isStrayPromise(migrated)) throw new Error('A migration cannot be async.');
 
     // A migration renames a task, so the session goes on waiting for whatever it waited for.
-    const root = { ...storedRoot(session), taskId: graph.task(migrated?.taskId ?? taskId).id };
-    const tree = new FrameTree(graph, root, state);
+    const { root, frames, left } = positionOf(session);
+    const renamed = { ...root, taskId: graph.task(migrated?.taskId ?? taskId).id };
+    const tree = new FrameTree(graph, { root: renamed, frames, state, signals: session.signals });
+    tree.discard(left);
     if (migrated?.state) replaceState(tree, state, graph.stateSchema.checkAll(migrated.state));
     else if (session.graphShape !== graph.shape) graph.stateSchema.assertFits(state);
     return tree;
@@ -36,11 +38,17 @@ export function fitSession(graph: Graph, session: Session): FrameTree {
 }
 
 /** Whoever saves a session with another `currentTaskId` moves it there. */
-function storedRoot({ progress: { root }, currentTaskId }: Session): Frame {
-  if (root.taskId === currentTaskId && root.status !== 'done') return root;
-  return { ...rootFrame(currentTaskId), visit: root.visit + 1, cameFrom: root.cameFrom };
+function positionOf(session: Session): { root: Frame; frames: Frame[]; left: Frame[] } {
+  const { progress, frames, currentTaskId } = session;
+  const { root } = progress;
+  if (root.taskId === currentTaskId && root.status !== 'done') return { root, frames, left: [] };
+  const moved = { ...rootFrame(currentTaskId), visit: root.visit + 1, cameFrom: root.cameFrom };
+  return { root: moved, frames: [], left: [root, ...frames] };
 }
 
 function replaceState(tree: FrameTree, old: JsonObject, set: JsonObject): void {
-  tree.write({ set, removed: Object.keys(old).filter((key) => !Object.hasOwn(set, key)) });
+  tree.write(tree.root, {
+    set,
+    removed: Object.keys(old).filter((key) => !Object.hasOwn(set, key)),
+  });
 }

@@ -13,10 +13,12 @@ import { createSession, type SessionOptions } from './create-session.js';
 import { EventHub, type EventListener } from './event-hub.js';
 import { toIdempotencyKey, type Idempotency } from './idempotency.js';
 import { listIncompatible, type IncompatibleSession } from './list-incompatible.js';
-import { toSettings, type FlowRunnerOptions } from './runner-options.js';
+import { toSettings, type FlowRunnerOptions, type Settings } from './runner-options.js';
+import { checkSignalRoom } from './signal-room.js';
 import {
   decisionTrigger,
   messageTrigger,
+  signalTrigger,
   type DecisionOptions,
   type MessageOptions,
 } from './triggers.js';
@@ -53,6 +55,11 @@ export interface StreamOptions extends Omit<RunOptions, 'background'> {
   signal?: AbortSignal;
 }
 
+export interface SignalOptions extends TurnOptions {
+  /** Any JSON, for `ctx.signals[name]`. Default `null`. */
+  payload?: unknown;
+}
+
 export type DecideOptions = DecisionOptions & TurnOptions;
 
 /**
@@ -65,6 +72,7 @@ export class FlowRunner {
   /** @internal */
   readonly cluster: Cluster | undefined;
 
+  private readonly settings: Settings;
   private readonly workflows: Workflows;
   private readonly events: EventHub;
   private readonly turns: Turns;
@@ -81,6 +89,7 @@ export class FlowRunner {
       throw new TurnflowError('invalid_argument', message);
     }
     const settings = toSettings(options);
+    this.settings = settings;
     this.workflows = new Workflows(graphs);
     this.graphs = this.workflows.all;
     this.cluster = settings.cluster;
@@ -155,6 +164,15 @@ export class FlowRunner {
     const approval = await this.storage.getApproval(approvalId);
     if (!approval) throw new TurnflowError('approval_not_found', 'There is no such approval.');
     return this.take({ sessionId: approval.sessionId, trigger }, options, trigger);
+  }
+
+  /** Delivers an outside event. If no task waits for it yet, the session keeps it until one does. */
+  async signal(sessionId: string, name: string, options: SignalOptions = {}): Promise<TurnResult> {
+    const trigger = signalTrigger(name, options.payload);
+    const guard = (session: Session): void =>
+      checkSignalRoom(this.workflows.get(session.graphId), session, trigger, this.settings);
+    const request = { sessionId: knownId(sessionId), trigger, guard };
+    return this.take(request, options, { sessionId, trigger });
   }
 
   /** Ends a session for good and aborts its running task. Cancelling twice is no error. */

@@ -81,10 +81,6 @@ export class Journal {
     this.records.openedApprovals.push(approval);
   }
 
-  closeApproval(id: string, status: 'expired' | 'cancelled'): void {
-    this.records.closedApprovals.push({ id, status });
-  }
-
   /** Commits all that has been added. Children that finish during a commit share the next. */
   commit(): Promise<void> {
     this.queuedCommit ??= this.lastCommit = this.lastCommit.then(() => {
@@ -123,7 +119,8 @@ export class Journal {
       replyCount: this.session.replyCount + records.replies.length,
     };
     const { id: sessionId } = this.session;
-    const changes = this.tree.takeChanges();
+    const { closedApprovals, ...changes } = this.tree.takeChanges();
+    records.closedApprovals = closedApprovals;
     await this.store.commit({ sessionId, version: this.version, head, ...changes, records });
     this.version += 1;
     this.committedMessages = messageCount;

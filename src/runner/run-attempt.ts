@@ -1,6 +1,8 @@
 import type { Context } from '../graph/context.js';
 import { follow } from '../graph/edge.js';
-import type { FrameNode } from '../graph/frame-tree.js';
+import { compositionAt, lineage, pathOf, type FrameNode } from '../graph/frame-node.js';
+import type { ChildSpec } from '../graph/frame.js';
+import type { Json } from '../graph/json.js';
 import type { NextAction } from '../graph/next-action.js';
 import { StateDraft, type StateChanges } from '../graph/state-draft.js';
 import { toTaskResult, type TaskResult } from '../graph/task.js';
@@ -10,8 +12,11 @@ import { HistoryDraft, type HistoryChanges } from './history-draft.js';
 import { createContext, type Attempt } from './task-context.js';
 import type { TurnScope } from './turn-scope.js';
 
+const MAX_DEPTH = 64;
+
 /** All that a successful attempt wants committed. */
 export interface Work extends TaskResult {
+  output?: Json;
   to: Destination | undefined;
   state: StateChanges;
   history: HistoryChanges;
@@ -24,15 +29,16 @@ export async function runAttempt(
   { number, signal, notes }: Pick<Attempt, 'number' | 'signal' | 'notes'>,
 ): Promise<Work> {
   const { taskId } = node.frame;
-  const state = new StateDraft(turn.tree.stateOf());
+  const state = new StateDraft(turn.tree.stateOf(node));
   const history = new HistoryDraft(turn.journal.visibleMessages());
   const ctx = createContext(turn, node, { number, signal, state, history, notes });
-  turn.emit({ type: 'task_start', taskId, attempt: number });
+  turn.emit({ type: 'task_start', taskId, path: pathOf(node), attempt: number });
 
   const result = toTaskResult(taskId, await node.graph.task(taskId).run(ctx));
   signal.throwIfAborted();
   const changes = state.changes();
-  if (Object.keys(changes.set).length > 0) checkStateSize(state, turn.maxStateBytes);
+  if (Object.keys(changes.set).length > 0) checkStateSize(node, state, turn.maxStateBytes);
+  if (result.next.type === 'Fork') checkFork(node, result.next.children);
   const to = await destinationOf(result.next, ctx, node, turn);
   return { ...result, to, state: changes, history: history.changes };
 }
@@ -64,8 +70,20 @@ async function destinationOf(
   }
 }
 
-function checkStateSize(state: StateDraft, maxBytes: number): void {
-  const entries = state.keys().map((key) => [key, state.get(key)]);
+/** A fork that cannot be carried out must fail here, as the task's own fault. */
+function checkFork(node: FrameNode, children: ChildSpec[]): void {
+  const composition = compositionAt(node);
+  children.forEach((child) => composition.graphOf(child));
+  if (lineage(node).length <= MAX_DEPTH) return;
+  const message = `Graphs may be nested ${MAX_DEPTH} deep, and no deeper.`;
+  throw new TurnflowError('invalid_result', message, { retryable: false });
+}
+
+/** A branch answers for its own writes alone, so its steps do not cost what the whole state does. */
+function checkStateSize(node: FrameNode, state: StateDraft, maxBytes: number): void {
+  const own = lineage(node).find(({ frame }) => frame.writes)?.frame.writes;
+  const keys = own ? Object.keys({ ...own.set, ...state.changes().set }) : state.keys();
+  const entries = keys.map((key) => [key, state.get(key)]);
   const bytes = Buffer.byteLength(JSON.stringify(Object.fromEntries(entries)));
   if (bytes <= maxBytes) return;
   throw new TurnflowError(

@@ -1,8 +1,9 @@
 import { v7 as uuidv7 } from 'uuid';
 import type { TaskFailure } from '../graph/context.js';
-import type { FrameNode } from '../graph/frame-tree.js';
+import { compositionAt, pathOf, type FrameNode } from '../graph/frame-node.js';
 import { cleanText } from '../graph/json.js';
 import { transition, type Outcome } from '../graph/transition.js';
+import { resume } from '../graph/trigger.js';
 import { isTurnflowError, messageOf } from '../graph/turnflow-error.js';
 import { withRetries } from './retries.js';
 import { runAttempt, type Work } from './run-attempt.js';
@@ -31,6 +32,7 @@ export async function runStep(
   const seq = journal.nextStepSeq;
   const now = turn.now();
   const maxSteps = graph.maxStepsPerTurn;
+  if (!keepsChildren(node, outcome)) tree.removeChildren(node);
   tree.update(node, transition(frame, outcome, { seq, now, maxSteps, newId: uuidv7 }));
   journal.statusMessage = work?.statusMessage;
   journal.addStep({
@@ -38,6 +40,7 @@ export async function runStep(
     turn: journal.progress.turn,
     replySeq: journal.replySeq,
     taskId: frame.taskId,
+    path: pathOf(node),
     action: outcome.next?.type ?? 'Error',
     changes: work?.state.set ?? {},
     removed: work?.state.removed ?? [],
@@ -51,15 +54,26 @@ export async function runStep(
   if (work) keep(turn, node, work, new Date(now).toISOString());
 }
 
-function keep({ tree, journal }: TurnScope, { frame }: FrameNode, work: Work, at: string): void {
-  tree.write(work.state);
+/** A join that failed is tried again with the same children, so that none that finished reruns. */
+function keepsChildren(node: FrameNode, { error, to }: Outcome): boolean {
+  if (node.children.length === 0 || !error || to) return false;
+  const childFailed = node.children.some(({ frame }) => frame.status === 'failed');
+  return childFailed || !compositionAt(node).restarts;
+}
+
+function keep({ tree, journal }: TurnScope, node: FrameNode, work: Work, at: string): void {
+  const { next } = work;
+  const { taskId, wait } = node.frame;
+  tree.write(node, work.state);
   journal.addHistory(work.history, work.response, at);
-  if (work.next.type === 'WaitForApproval' && frame.wait?.for === 'approval') {
-    const { id, role, summary, until: expiresAt } = frame.wait;
-    const { taskId } = frame;
-    const { details } = work.next;
+  if (next.type === 'Fork') tree.fork(node, next.children);
+  if (next.type === 'WaitForApproval' && wait?.for === 'approval') {
+    const { id, role, summary, until: expiresAt } = wait;
+    const { details } = next;
     journal.openApproval({ id, taskId, role, summary, details, expiresAt, createdAt: at });
   }
+  const early = tree.signals.answer(wait);
+  if (early) tree.update(node, resume(node.frame, early));
 }
 
 function failed(turn: TurnScope, { frame, graph }: FrameNode, thrown: unknown): Outcome {

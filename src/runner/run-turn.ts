@@ -1,9 +1,11 @@
-import type { FrameNode, FrameTree } from '../graph/frame-tree.js';
+import type { FrameNode } from '../graph/frame-node.js';
+import type { FrameTree } from '../graph/frame-tree.js';
 import { isFinished, standingOf, type Standing } from '../graph/standing.js';
 import { fail } from '../graph/transition.js';
 import { hasContent, wake, type Trigger, type UserInput } from '../graph/trigger.js';
 import type { Claimed } from '../storage/claim.js';
 import type { TurnResult } from '../storage/records.js';
+import { Children } from './children.js';
 import { Journal } from './journal.js';
 import { runStep } from './run-step.js';
 import { eventsOf, type TurnEvent } from './turn-event.js';
@@ -45,8 +47,13 @@ export async function runTurn(setup: TurnSetup): Promise<TurnEnd> {
   return { result, wakeInMs: wakeAt === undefined ? undefined : Date.parse(wakeAt) - turn.now() };
 }
 
+/** Runs a frame, and the frames below it, until it ends or must wait. */
 async function drive(turn: TurnScope, node: FrameNode, signal: AbortSignal): Promise<void> {
   while (node.frame.status === 'ready') {
+    if (node.children.length > 0) {
+      const children = new Children(turn.tree, node, (child, own) => drive(turn, child, own));
+      if (!(await children.run(signal))) return;
+    }
     await runStep(turn, node, signal);
     // The root's last step travels with the commit that ends the turn.
     if (node.parent || node.frame.status === 'ready') await turn.journal.commit();
@@ -59,22 +66,14 @@ function begin({ session, tree, journal, now }: TurnScope, trigger: Trigger): vo
   if (tree.root.frame.status !== 'failed') progress.turn += 1;
   progress.open = { messagesAfter: session.messageCount };
 
-  // A session that was saved at another task has left its wait behind.
-  const stored = session.progress.root.wait;
-  if (stored?.for === 'approval' && !tree.root.frame.wait) {
-    journal.closeApproval(stored.id, 'cancelled');
-  }
-
   const nodes = new Map(tree.nodes().map((node) => [node.frame.id, node]));
+  for (const node of nodes.values()) {
+    // A parent's count is from the turn in which it forked.
+    if (node.frame.steps) tree.update(node, { ...node.frame, steps: undefined });
+  }
   const frames = [...nodes.values()].map((node) => node.frame);
-  for (const woken of wake(frames, trigger, now())) {
-    const node = nodes.get(woken.id) as FrameNode;
-    const { wait } = node.frame;
-    // A decision closed its approval in the claim.
-    if (wait?.for === 'approval' && trigger.kind === 'due') {
-      journal.closeApproval(wait.id, 'expired');
-    }
-    tree.update(node, woken);
+  for (const woken of wake(frames, trigger, now(), tree.signals)) {
+    tree.update(nodes.get(woken.id) as FrameNode, woken);
   }
 }
 

@@ -11,6 +11,8 @@ export interface FlowRunnerOptions {
   maxWaitMs?: number;
   /** The largest state, as JSON. Default 4 MB. */
   maxStateBytes?: number;
+  /** How many signals a session may hold for waits that are yet to come. Default 100. */
+  maxBufferedSignals?: number;
   /** How often to look for passed deadlines and abandoned turns. Default 1,000. */
   sweepMs?: number;
   /** How many turns may run at once without a caller. 0 leaves them to others. Default 256. */
@@ -40,6 +42,7 @@ export function toSettings(options: FlowRunnerOptions): Settings {
     maxWaitingTurns: whole('maxWaitingTurns', 16, 0),
     maxWaitMs: whole('maxWaitMs', 30_000, 0),
     maxStateBytes: whole('maxStateBytes', DEFAULT_MAX_STATE_BYTES, 2),
+    maxBufferedSignals: whole('maxBufferedSignals', 100, 0),
     sweepMs: whole('sweepMs', 1000, 1),
     backgroundConcurrency: whole('backgroundConcurrency', 256, 0),
     cluster: options.cluster,

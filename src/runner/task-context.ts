@@ -1,7 +1,8 @@
-import type { Context } from '../graph/context.js';
-import type { FrameNode } from '../graph/frame-tree.js';
+import type { ParentContext } from '../graph/composition/composition.js';
+import { lineage, pathOf, type FrameNode } from '../graph/frame-node.js';
 import { copyJson, toValue } from '../graph/json.js';
 import { accessState, type StateDraft } from '../graph/state-draft.js';
+import { endOf } from './children.js';
 import type { HistoryDraft } from './history-draft.js';
 import type { StepNotes } from './step-notes.js';
 import type { LiveEvent } from './turn-event.js';
@@ -17,13 +18,15 @@ export interface Attempt {
   notes: StepNotes;
 }
 
-export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt): Context {
+export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt): ParentContext {
   const { session, store, effects } = turn;
   const { taskId, answer, caught } = node.frame;
-  const { signal } = attempt;
+  const { signal, state } = attempt;
+  const frames = lineage(node).map(({ frame }) => frame);
+  const children = node.children.map((child) => endOf(turn.tree, child));
   // A task that has been told to stop may run on, but is no longer heard.
   const emit = (event: LiveEvent): void => {
-    if (!signal.aborted) turn.emit(event);
+    if (!signal.aborted) turn.emit({ ...event, path: pathOf(node) });
   };
   return {
     sessionId: session.id,
@@ -34,10 +37,21 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     payload: copyJson(turn.input.payload),
     resumed: answer !== undefined,
     decision: copyJson(answer?.decision),
+    signals: copyJson(answer?.signals),
+    expired: answer?.expired ?? false,
+    item: copyJson(frames.find((frame) => frame.item)?.item),
+    repair: copyJson(frames.find((frame) => frame.repair)?.repair),
     error: copyJson(caught),
     signal,
     history: attempt.history,
-    ...accessState(attempt.state, node.graph.stateSchema),
+    ...accessState(state, node.schema),
+    children: children.length === 0 ? undefined : children,
+    merge({ set, removed }) {
+      for (const key of removed) state.write(key, undefined);
+      for (const [key, value] of Object.entries(set)) {
+        state.write(key, node.schema.checkIfKnown(key, value));
+      }
+    },
     emit(name, data) {
       const json = data === undefined ? undefined : toValue(data, 'data');
       emit({ type: 'custom', taskId, name: String(name), data: json });

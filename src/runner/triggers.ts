@@ -1,5 +1,6 @@
 import type { Graph } from '../graph/graph.js';
 import { cleanText, toValue, type Json } from '../graph/json.js';
+import { isName, NAME_RULE } from '../graph/names.js';
 import type { Trigger } from '../graph/trigger.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { checkId } from '../storage/check-session.js';
@@ -38,6 +39,13 @@ export function decisionTrigger(approvalId: string, options: DecisionOptions): T
     payload: optionalJson(options.payload),
   } as const;
   return { kind: 'decision', approvalId, decision };
+}
+
+export function signalTrigger(name: string, payload: unknown): Trigger & { kind: 'signal' } {
+  if (!isName(name)) {
+    throw new TurnflowError('invalid_argument', `A signal's name must be ${NAME_RULE}.`);
+  }
+  return { kind: 'signal', name, payload: optionalJson(payload) ?? null };
 }
 
 function optionalText(value: unknown, name: string): string | undefined {

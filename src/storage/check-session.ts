@@ -30,6 +30,7 @@ const fields = z.object({
   version: count,
   progress: object,
   frames: z.array(z.looseObject({ id: z.string() })),
+  signals: rows,
   wakeAt: time.optional(),
   messageCount: count,
   stepCount: count,

@@ -1,4 +1,5 @@
 import type { Frame } from '../graph/frame.js';
+import type { Signal } from '../graph/signal-buffer.js';
 import { objectOf, StateDraft, viewOf, type StateChanges } from '../graph/state-draft.js';
 import type { Lease } from './claim.js';
 import type { Records } from './records.js';
@@ -34,6 +35,8 @@ export interface Commit extends Lease {
   /** Child frames to write, and the ids of those to delete. No id is in both. */
   frames: Frame[];
   removedFrames: string[];
+  /** The session's buffered signals, when they have changed. */
+  signals?: Signal[];
   records: Records;
 }
 
@@ -47,6 +50,7 @@ export function applyCommit(session: Session, commit: Commit): Session {
     // Named, because a commit that has been through JSON lacks the fields that it unsets.
     ...{ status, waitingFor, statusMessage, error, wakeAt },
     state,
+    signals: commit.signals ?? session.signals,
     frames: applyFrames(session.frames, commit),
   };
 }

@@ -1,6 +1,7 @@
 import type { TaskFailure } from '../graph/context.js';
 import type { Frame, WaitingFor } from '../graph/frame.js';
 import type { JsonObject } from '../graph/json.js';
+import type { Signal } from '../graph/signal-buffer.js';
 import type { SessionStatus } from '../graph/standing.js';
 import type { UserInput } from '../graph/trigger.js';
 import type { Records } from './records.js';
@@ -48,6 +49,8 @@ export interface Session extends SessionSummary {
   progress: Progress;
   /** Every frame but the root, ordered by id. */
   frames: Frame[];
+  /** Signals that no wait has consumed yet, oldest first. */
+  signals: Signal[];
   /** The earliest deadline of any wait. */
   wakeAt?: string;
   /** The `seq` of the newest message, step and reply. Each counts from 1 without gaps. */

@@ -29,6 +29,7 @@ export function aSession(fields: Partial<Session> = {}): Session {
     version: 0,
     progress: { root: aFrame(''), turn: 0 },
     frames: [],
+    signals: [],
     messageCount: 0,
     stepCount: 0,
     replyCount: 0,

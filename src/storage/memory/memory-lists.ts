@@ -76,7 +76,7 @@ function pageOf<Item extends Position>(
 }
 
 function summarise(session: Session): SessionSummary {
-  const { state, version, graphShape, progress, frames, wakeAt, ...rest } = session;
+  const { state, version, graphShape, progress, frames, signals, wakeAt, ...rest } = session;
   const { messageCount, stepCount, replyCount, ...summary } = rest;
   return summary;
 }

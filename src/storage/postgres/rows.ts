@@ -35,6 +35,7 @@ export function toSession(row: SessionJson): Session {
     graphShape: row.graph_shape,
     progress: row.progress,
     frames: row.frames ?? [],
+    signals: row.signals ?? [],
     messageCount: row.message_count,
     stepCount: row.step_count,
     replyCount: row.reply_count,

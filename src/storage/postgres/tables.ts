@@ -3,6 +3,7 @@ import type { TaskFailure } from '../../graph/context.js';
 import type { Frame, WaitingFor } from '../../graph/frame.js';
 import type { Json, JsonObject } from '../../graph/json.js';
 import type { Message } from '../../graph/message.js';
+import type { Signal } from '../../graph/signal-buffer.js';
 import type { SessionStatus } from '../../graph/standing.js';
 import type { Trigger } from '../../graph/trigger.js';
 import type { ApprovalStatus, Effect, Step, TurnResult } from '../records.js';
@@ -30,6 +31,7 @@ export interface SessionRow extends SessionSummaryRow {
   version: number;
   graph_shape: string;
   progress: Progress;
+  signals: Signal[] | null;
   wake_at: Time | null;
   message_count: number;
   step_count: number;

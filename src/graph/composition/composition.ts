@@ -1,0 +1,82 @@
+import type { Context, TaskFailure } from '../context.js';
+import type { ChildSpec } from '../frame.js';
+import type { Graph } from '../graph.js';
+import type { Json, JsonObject } from '../json.js';
+import type { StateChanges } from '../state-draft.js';
+import type { Task, TaskFunction, TaskResult } from '../task.js';
+import { TurnflowError } from '../turnflow-error.js';
+
+/** A child as its parent finds it. */
+export interface ChildEnd extends ChildSpec {
+  /** `open` only beside a sibling that failed. */
+  status: 'done' | 'failed' | 'skipped' | 'dropped' | 'open';
+  /** When it is done: the `seq` of its last step, and that step's `output`. */
+  endedAt?: number;
+  output?: Json;
+  error?: TaskFailure;
+  /** A copy of the state as the child left it. */
+  state(): JsonObject;
+}
+
+/** What the runner adds to the context of a composition. */
+export interface ParentContext extends Context {
+  /** Absent until the task has forked. */
+  readonly children: ChildEnd[] | undefined;
+  /** Writes a child's changes, which may name keys that only the child's schema knows. */
+  merge(changes: StateChanges): void;
+}
+
+/**
+ * A task that runs others. It takes two steps: one forks, giving each child a frame; the other,
+ * once the children have ended, joins. In between, the runner drives the children by these rules.
+ */
+export interface Composition {
+  kind: string;
+  /** The graphs that are known before run time, by the name of the child that runs each. */
+  graphs: ReadonlyMap<string, Graph>;
+  graphOf(child: ChildSpec): Graph;
+  fork(ctx: ParentContext): ChildSpec[];
+  /** Not called when a child has failed. It may fork again. */
+  join(ctx: ParentContext, children: ChildEnd[]): TaskResult | Promise<TaskResult>;
+  /** How many children may be open at once, whether they run or wait. Default: all. */
+  concurrency?: number;
+  /** Which siblings a child that is done makes needless. */
+  drops?(child: ChildEnd): 'others' | 'later' | undefined;
+  /** How often a failed child runs in all (default 1), and whether it is then excused. */
+  attempts?: number;
+  skipFailed?: boolean;
+  /** After a join that failed, start afresh instead of joining the same children again. */
+  restarts?: boolean;
+}
+
+// In the global registry, since a workflow and its runner may load different copies of the package.
+const COMPOSITION = Symbol.for('turnflow.composition');
+
+export function compositionOf({ run }: Pick<Task, 'run'>): Composition | undefined {
+  return (run as { [COMPOSITION]?: Composition } | undefined)?.[COMPOSITION];
+}
+
+/** The task function of a composition. The casts to the caller's types are all here. */
+export function compose<State, Payload>(composition: Composition): TaskFunction<State, Payload> {
+  const run = (ctx: ParentContext): TaskResult | Promise<TaskResult> => {
+    const { children } = ctx;
+    if (children) {
+      const failed = children.find((child) => child.status === 'failed');
+      if (failed?.error) throw failureOf(failed.name, failed.error);
+      return composition.join(ctx, children);
+    }
+    const specs = composition.fork(ctx);
+    return specs.length === 0 ? composition.join(ctx, []) : forkTo(specs);
+  };
+  const task = Object.assign(run, { [COMPOSITION]: composition });
+  return task as unknown as TaskFunction<State, Payload>;
+}
+
+export function forkTo(children: ChildSpec[]): TaskResult {
+  return { next: { type: 'Fork', children } };
+}
+
+function failureOf(name: string, { code, message, taskId }: TaskFailure): TurnflowError {
+  const place = name === '' || name === taskId ? taskId : `${name}/${taskId}`;
+  return new TurnflowError(code, `In "${place}": ${message}`, { retryable: false });
+}
