@@ -74,3 +74,11 @@ export { jwt, type JwtOptions } from './http/jwt.js';
 export type { Limits } from './http/limits.js';
 export { localMode } from './http/local-mode.js';
 export { createRouter, type RouterOptions } from './http/router.js';
+
+export { agentTask, type AgentTaskOptions } from './llm/agent-task.js';
+export { askModel, type AskOptions } from './llm/ask-model.js';
+export { askStructured, type StructuredOptions } from './llm/ask-structured.js';
+export type { ChatModel, ChatReply, ChatRequest } from './llm/chat-model.js';
+export { chatTask, type ChatTaskOptions } from './llm/chat-task.js';
+export { openAiModel, type OpenAiOptions } from './llm/openai/openai-model.js';
+export { tool, type Tool, type ToolContext, type ToolOptions } from './llm/tool.js';

@@ -104,6 +104,8 @@ export interface Context<State = AnyState, Payload = Json> extends ReadContext<S
   /** Aborts on timeout, cancel or a lost lease. */
   readonly signal: AbortSignal;
   readonly history: History;
+  /** @internal */
+  readonly memo: Json | undefined;
   /** Stores a copy of a JSON value. Anything else is refused with its path. */
   set<Key extends keyof State & string>(key: Key, value: State[Key]): void;
   remove(key: keyof State & string): void;

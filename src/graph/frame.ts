@@ -53,6 +53,8 @@ export interface Frame extends Partial<ChildSpec> {
   cameFrom?: number;
   wait?: Wait;
   answer?: Answer;
+  /** What the waiting task asked to get back. It lasts as long as the wait and its answer. */
+  memo?: Json;
   /** Why the frame has failed. */
   error?: TaskFailure;
   /** The failure that an error edge brought to this task. */

@@ -14,6 +14,11 @@ export interface TaskResult {
   statusMessage?: string;
   /** Any JSON. When a child ends with this step, it is the child's result. */
   output?: unknown;
+  /**
+   * JSON that the task gets back as `ctx.memo` when its wait ends. No client ever sees it.
+   * @internal
+   */
+  memo?: unknown;
 }
 
 export type TaskFunction<State = AnyState, Payload = Json> = (
@@ -46,7 +51,10 @@ export interface Task<
 }
 
 /** Checks what a task returned: no compiler did when the task is JavaScript. */
-export function toTaskResult(taskId: string, returned: unknown): TaskResult & { output?: Json } {
+export function toTaskResult(
+  taskId: string,
+  returned: unknown,
+): TaskResult & { output?: Json; memo?: Json } {
   const refuse = (fault: string): never => {
     throw new TurnflowError('invalid_result', `Task "${taskId}" ${fault}`, { retryable: false });
   };
@@ -66,5 +74,6 @@ export function toTaskResult(taskId: string, returned: unknown): TaskResult & { 
     response: text('response'),
     statusMessage: text('statusMessage'),
     output: result.output === undefined ? undefined : toValue(result.output, 'output'),
+    memo: result.memo === undefined ? undefined : toValue(result.memo, 'memo'),
   };
 }

@@ -14,8 +14,14 @@ export interface Destination {
  * there is no such place.
  */
 export type Outcome =
-  | { next: NextAction; error?: undefined; to?: Destination; output?: Json }
-  | { next?: undefined; error: TaskFailure; to?: Destination; output?: undefined };
+  | { next: NextAction; error?: undefined; to?: Destination; output?: Json; memo?: Json }
+  | {
+      next?: undefined;
+      error: TaskFailure;
+      to?: Destination;
+      output?: undefined;
+      memo?: undefined;
+    };
 
 /** What the transition would otherwise need a clock, a source of ids or the graph for. */
 export interface StepFacts {
@@ -45,8 +51,12 @@ export function fail(frame: Frame, error: TaskFailure): Frame {
   return { ...frame, status: 'failed', error, steps: undefined };
 }
 
-function advance(frame: Frame, { next, error, to, output }: Outcome, facts: StepFacts): Frame {
-  const here = { ...frame, answer: undefined, steps: undefined };
+function advance(
+  frame: Frame,
+  { next, error, to, output, memo }: Outcome,
+  facts: StepFacts,
+): Frame {
+  const here = { ...frame, answer: undefined, memo: undefined, steps: undefined };
   const moveTo = (destination: Destination, status: Frame['status']): Frame => ({
     ...here,
     status,
@@ -56,7 +66,7 @@ function advance(frame: Frame, { next, error, to, output }: Outcome, facts: Step
     caught: error,
   });
   const done: Frame = { ...here, status: 'done', endedAt: facts.seq, output };
-  const waitFor = (wait: Wait): Frame => ({ ...here, status: 'waiting', wait });
+  const waitFor = (wait: Wait): Frame => ({ ...here, status: 'waiting', wait, memo });
   const after = (ms: number): string => new Date(facts.now + ms).toISOString();
   const deadline = (ms?: number): string | undefined => (ms === undefined ? undefined : after(ms));
 

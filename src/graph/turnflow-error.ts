@@ -10,6 +10,8 @@ export type ErrorCode =
   | 'task_failed'
   | 'task_timeout'
   | 'model_failed'
+  | 'model_refused'
+  | 'model_timeout'
   | 'step_limit'
   | 'state_too_large'
   | 'turn_crashed'

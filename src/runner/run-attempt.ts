@@ -17,6 +17,7 @@ const MAX_DEPTH = 64;
 /** All that a successful attempt wants committed. */
 export interface Work extends TaskResult {
   output?: Json;
+  memo?: Json;
   to: Destination | undefined;
   state: StateChanges;
   history: HistoryChanges;

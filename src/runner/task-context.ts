@@ -44,6 +44,7 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     error: copyJson(caught),
     signal,
     history: attempt.history,
+    memo: node.frame.memo,
     ...accessState(state, node.schema),
     children: children.length === 0 ? undefined : children,
     merge({ set, removed }) {

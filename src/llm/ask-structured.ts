@@ -1,0 +1,83 @@
+import type { z } from 'zod';
+import { DEFAULT_ATTEMPTS, judge, type CheckedAttempt } from '../graph/composition/repair.js';
+import type { Message } from '../graph/message.js';
+import { isTurnflowError, TurnflowError } from '../graph/turnflow-error.js';
+import { askModel, type ModelContext } from './ask-model.js';
+import type { ChatModel, ChatReply } from './chat-model.js';
+import { wellFormed } from './conversation.js';
+import { findingsOf, jsonSchemaOf } from './json-schema.js';
+import { readJson } from './read-json.js';
+
+export interface StructuredOptions<Schema extends z.ZodType> {
+  model: ChatModel;
+  schema: Schema;
+  messages: Message[];
+  /** Further findings about a value that fits the schema. An empty list accepts it. */
+  check?: (value: z.output<Schema>) => string[] | Promise<string[]>;
+  /** The most calls to make, the first included. Default 3. */
+  attempts?: number;
+}
+
+/**
+ * Asks a model for a value that fits a schema, and tells it what was wrong until it does. Every
+ * attempt is in the step's notes. Throws `model_refused` at a refusal, and `model_failed` when the
+ * attempts are spent.
+ */
+export async function askStructured<Schema extends z.ZodType>(
+  ctx: ModelContext,
+  options: StructuredOptions<Schema>,
+): Promise<z.output<Schema>> {
+  const { model, attempts: budget = DEFAULT_ATTEMPTS } = options;
+  const schema = jsonSchemaOf(options.schema);
+  // In the prompt too, for servers that ignore or refuse a schema in the request.
+  const rule = `Answer with JSON alone, fitting this JSON Schema: ${JSON.stringify(schema)}`;
+  const messages = withSystemRule(wellFormed(options.messages), rule);
+  const earlier: CheckedAttempt[] = [];
+
+  for (;;) {
+    const reply = await askModel(ctx, { model, messages: [...messages], schema });
+    if (reply.outcome === 'refused') {
+      const message = `The model refused to answer. ${reply.text}`.trim();
+      throw new TurnflowError('model_refused', message, { retryable: false });
+    }
+    const { value, findings } = await examine(reply, options);
+    const attempt = { attempt: earlier.length + 1, output: reply.text, findings };
+    if (!needsRepair(ctx, [...earlier, attempt], budget)) return value as z.output<Schema>;
+    earlier.push(attempt);
+    const list = findings.map((finding) => `- ${finding}`).join('\n');
+    messages.push(
+      { role: 'assistant', content: reply.text || '(nothing)' },
+      { role: 'user', content: `That answer has faults:\n${list}\nSend the corrected JSON alone.` },
+    );
+  }
+}
+
+async function examine<Schema extends z.ZodType>(
+  { text, outcome }: ChatReply,
+  { schema, check }: StructuredOptions<Schema>,
+): Promise<{ value?: z.output<Schema>; findings: string[] }> {
+  if (outcome === 'cut_off')
+    return { findings: ['It was cut off by the token limit. Be briefer.'] };
+  const json = readJson(text);
+  if (json === undefined) return { findings: ['It is not valid JSON.'] };
+  const parsed = await schema.safeParseAsync(json);
+  if (!parsed.success) return { findings: findingsOf(parsed.error) };
+  return { value: parsed.data, findings: (await check?.(parsed.data)) ?? [] };
+}
+
+function needsRepair(...[ctx, attempts, budget]: Parameters<typeof judge>): boolean {
+  try {
+    return judge(ctx, attempts, budget) !== undefined;
+  } catch (cause) {
+    if (!isTurnflowError(cause, 'repair_exhausted')) throw cause;
+    const message = `The model gave no usable answer. ${cause.message}`;
+    throw new TurnflowError('model_failed', message, { cause, retryable: false });
+  }
+}
+
+/** Some servers take one system message only, and only in first place. */
+function withSystemRule(messages: Message[], rule: string): Message[] {
+  const [first, ...rest] = messages;
+  if (first?.role !== 'system') return [{ role: 'system', content: rule }, ...messages];
+  return [{ role: 'system', content: `${first.content}\n\n${rule}` }, ...rest];
+}
