@@ -36,6 +36,7 @@ const STATUS = {
   session_not_failed: 409,
   session_incompatible: 409,
   approval_closed: 409,
+  signal_buffer_full: 409,
   body_too_large: 413,
   message_too_long: 413,
   unsupported_body: 415,
@@ -50,6 +51,8 @@ const STATUS = {
 
 const FAILED_TURN_STATUS: Partial<Record<ErrorCode, number>> = {
   model_failed: 502,
+  model_refused: 502,
+  model_timeout: 504,
   task_timeout: 504,
 };
 

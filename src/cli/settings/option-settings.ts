@@ -18,6 +18,7 @@ export const OPTION_SETTINGS = {
     maxWaitingTurns: ['TURNFLOW_MAX_WAITING_TURNS', 0],
     maxWaitMs: ['TURNFLOW_MAX_WAIT_MS', 0],
     maxStateBytes: ['TURNFLOW_MAX_STATE_BYTES', 2],
+    maxBufferedSignals: ['TURNFLOW_MAX_BUFFERED_SIGNALS', 0],
     sweepMs: ['TURNFLOW_SWEEP_MS', 1],
     backgroundConcurrency: ['TURNFLOW_BACKGROUND_CONCURRENCY', 0],
   } satisfies Table<FlowRunnerOptions>,
