@@ -17,7 +17,12 @@ describe('transition', () => {
 
   test.each([
     ['Continue', NextAction.Continue, to, { ...moved, status: 'paused' }],
-    ['Continue with no edge', NextAction.Continue, undefined, { ...here, status: 'done' }],
+    [
+      'Continue with no edge',
+      NextAction.Continue,
+      undefined,
+      { ...here, status: 'done', endedAt: 7 },
+    ],
     [
       'ContinueAndExecute',
       NextAction.ContinueAndExecute,
@@ -33,7 +38,7 @@ describe('transition', () => {
     ],
     ['GoBack', NextAction.GoBack, to, { ...moved, status: 'paused', cameFrom: 1 }],
     ['GoBack at the first task', NextAction.GoBack, undefined, { ...here, status: 'paused' }],
-    ['End', NextAction.End, undefined, { ...here, status: 'done' }],
+    ['End', NextAction.End, undefined, { ...here, status: 'done', endedAt: 7 }],
     ['WaitForInput', NextAction.WaitForInput, undefined, waiting({ for: 'user' })],
     ['Sleep', NextAction.Sleep(0.5), undefined, waiting({ for: 'timer', until: at(1001) })],
     [
@@ -84,7 +89,7 @@ const frames = {
   approval: { ...here, status: 'waiting', wait: approval },
   timer: { ...here, status: 'waiting', wait: { for: 'timer', until: at(1400) } },
   failed: { ...here, status: 'failed', error, answer: {} },
-  done: { ...here, status: 'done' },
+  done: { ...here, status: 'done', endedAt: 7 },
 };
 
 describe('wake', () => {
@@ -103,7 +108,7 @@ describe('wake', () => {
     ['empty run', 'user', undefined],
     ['empty run', 'failed', {}],
     ['decision', 'approval', { decision }],
-    ['deadline', 'approval', { decision: { outcome: 'expired' } }],
+    ['deadline', 'approval', { expired: true, decision: { outcome: 'expired' } }],
     ['deadline', 'timer', {}],
   ])('a %s wakes the %s frame with the answer %j', (trigger, frame, answer) => {
     const woken = wake([frames[frame]], triggers[trigger], 1500);
