@@ -1,6 +1,7 @@
 import type { Context } from '../graph/context.js';
 import type { TaskResult } from '../graph/task.js';
 import type { ChatModel, ChatReply, ChatRequest } from './chat-model.js';
+import { withinTime } from './deadline.js';
 
 /** What a call to a model needs of a task's context. */
 export type ModelContext = Pick<Context, 'signal' | 'emitToken' | 'recordUsage' | 'note'>;
@@ -9,13 +10,17 @@ export interface AskOptions extends Omit<ChatRequest, 'signal' | 'onToken'> {
   model: ChatModel;
   /** Send the answer's text to the turn's listeners as it comes. */
   stream?: boolean;
+  /** Throws `model_timeout` after this long, which the task can catch, unlike its own timeout. */
+  timeoutMs?: number;
 }
 
 /** Calls a model from a task: under the task's signal, with its tokens counted on the step. */
 export async function askModel(ctx: ModelContext, options: AskOptions): Promise<ChatReply> {
-  const { model, stream, ...request } = options;
+  const { model, stream, timeoutMs, ...request } = options;
   const onToken = stream ? ctx.emitToken : undefined;
-  const reply = await model.chat({ ...request, signal: ctx.signal, onToken });
+  const reply = await withinTime(ctx, timeoutMs, ({ signal }) =>
+    model.chat({ ...request, signal, onToken }),
+  );
   if (reply.usage) ctx.recordUsage(reply.usage);
   if (reply.outcome !== 'complete') ctx.note('model_outcome', reply.outcome);
   return reply;

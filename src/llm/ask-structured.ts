@@ -5,6 +5,7 @@ import { isTurnflowError, TurnflowError } from '../graph/turnflow-error.js';
 import { askModel, type ModelContext } from './ask-model.js';
 import type { ChatModel, ChatReply } from './chat-model.js';
 import { wellFormed } from './conversation.js';
+import { withinTime } from './deadline.js';
 import { findingsOf, jsonSchemaOf } from './json-schema.js';
 import { readJson } from './read-json.js';
 
@@ -16,6 +17,8 @@ export interface StructuredOptions<Schema extends z.ZodType> {
   check?: (value: z.output<Schema>) => string[] | Promise<string[]>;
   /** The most calls to make, the first included. Default 3. */
   attempts?: number;
+  /** For all the attempts together. Throws `model_timeout`. */
+  timeoutMs?: number;
 }
 
 /**
@@ -27,7 +30,20 @@ export async function askStructured<Schema extends z.ZodType>(
   ctx: ModelContext,
   options: StructuredOptions<Schema>,
 ): Promise<z.output<Schema>> {
-  const { model, attempts: budget = DEFAULT_ATTEMPTS } = options;
+  const { attempts = DEFAULT_ATTEMPTS, timeoutMs } = options;
+  if (!Number.isInteger(attempts) || attempts < 1) {
+    const message = `attempts must be a whole number from 1, not ${attempts}.`;
+    throw new TurnflowError('invalid_argument', message, { retryable: false });
+  }
+  return withinTime(ctx, timeoutMs, (timed) => askAndRepair(timed, options, attempts));
+}
+
+async function askAndRepair<Schema extends z.ZodType>(
+  ctx: ModelContext,
+  options: StructuredOptions<Schema>,
+  budget: number,
+): Promise<z.output<Schema>> {
+  const { model } = options;
   const schema = jsonSchemaOf(options.schema);
   // In the prompt too, for servers that ignore or refuse a schema in the request.
   const rule = `Answer with JSON alone, fitting this JSON Schema: ${JSON.stringify(schema)}`;
@@ -56,8 +72,9 @@ async function examine<Schema extends z.ZodType>(
   { text, outcome }: ChatReply,
   { schema, check }: StructuredOptions<Schema>,
 ): Promise<{ value?: z.output<Schema>; findings: string[] }> {
-  if (outcome === 'cut_off')
+  if (outcome === 'cut_off') {
     return { findings: ['It was cut off by the token limit. Be briefer.'] };
+  }
   const json = readJson(text);
   if (json === undefined) return { findings: ['It is not valid JSON.'] };
   const parsed = await schema.safeParseAsync(json);

@@ -2,6 +2,15 @@ import { TurnflowError } from '../graph/turnflow-error.js';
 
 export const DEFAULT_MODEL_TIMEOUT_MS = 120_000;
 
+/** Beyond this a timer overflows and fires at once. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+export function checkTimeout(timeoutMs: number): void {
+  if (timeoutMs >= 1 && timeoutMs <= LONGEST_TIMEOUT_MS) return;
+  const message = `timeoutMs must be from 1 to ${LONGEST_TIMEOUT_MS}, not ${timeoutMs}.`;
+  throw new TurnflowError('invalid_argument', message, { retryable: false });
+}
+
 /**
  * Bounds a whole call to a model, its retries and its body included. An SDK's own timeout ends
  * with the headers, and its pauses between retries cannot be aborted.
@@ -11,6 +20,7 @@ export async function withDeadline<Result>(
   outer: AbortSignal | undefined,
   call: (signal: AbortSignal) => Promise<Result>,
 ): Promise<Result> {
+  checkTimeout(timeoutMs);
   outer?.throwIfAborted();
   const controller = new AbortController();
   const { signal } = controller;
@@ -29,4 +39,14 @@ export async function withDeadline<Result>(
     clearTimeout(timer);
     outer?.removeEventListener('abort', forward);
   }
+}
+
+/** Runs `call` with a context whose signal also aborts after `timeoutMs`, if that is given. */
+export function withinTime<Ctx extends { signal: AbortSignal }, Result>(
+  ctx: Ctx,
+  timeoutMs: number | undefined,
+  call: (ctx: Ctx) => Promise<Result>,
+): Promise<Result> {
+  if (timeoutMs === undefined) return call(ctx);
+  return withDeadline(timeoutMs, ctx.signal, (signal) => call({ ...ctx, signal }));
 }

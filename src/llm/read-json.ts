@@ -1,11 +1,19 @@
 import type { Json } from '../graph/json.js';
 
+/** Reasoning models on some servers put their thoughts, drafts included, before the answer. */
+const THOUGHTS = /^\s*<think>.*?<\/think>/s;
+
+/** A JSON string holds no raw line break, so a fence that starts a line is never inside one. */
+const FENCE = /^[ \t]*```.*$/m;
+
 /**
  * The JSON in a model's text, which may have a code fence or a sentence around it. Nothing inside
  * is rewritten, so backticks within a string survive.
  */
 export function readJson(text: string): Json | undefined {
-  for (const candidate of candidates(text.trim())) {
+  const answer = text.replace(THOUGHTS, '');
+  const fenced = answer.split(FENCE).filter((_, index) => index % 2 === 1);
+  for (const candidate of [answer, ...fenced, outermost(answer)]) {
     try {
       return JSON.parse(candidate) as Json;
     } catch {
@@ -15,15 +23,9 @@ export function readJson(text: string): Json | undefined {
   return undefined;
 }
 
-function* candidates(text: string): Iterable<string> {
-  yield text;
-  const fenced = text.slice(text.indexOf('```') + 3, text.lastIndexOf('```'));
-  if (text.includes('```')) yield fenced.replace(/^json5?/i, '');
-  const opensList = text.includes('[') && !text.slice(0, text.indexOf('[')).includes('{');
-  const spans = [span(text, '{', '}'), span(text, '[', ']')];
-  yield* opensList ? spans.reverse() : spans;
-}
-
-function span(text: string, open: string, close: string): string {
-  return text.includes(open) ? text.slice(text.indexOf(open), text.lastIndexOf(close) + 1) : '';
+/** Only the outermost: a sound part of a broken answer must not pass for the whole. */
+function outermost(text: string): string {
+  const start = text.search(/[[{]/);
+  if (start === -1) return '';
+  return text.slice(start, text.lastIndexOf(text[start] === '{' ? '}' : ']') + 1);
 }

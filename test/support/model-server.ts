@@ -98,8 +98,10 @@ export async function startModelServer() {
   const requests = [];
 
   const server = createServer(async (request, response) => {
-    const seen = { path: request.url, headers: request.headers, body: await json(request) };
-    const entry = { ...seen, closed: false };
+    const body = await json(request).catch(() => undefined);
+    // The client gave up while it was sending.
+    if (body === undefined) return void response.destroy();
+    const entry = { path: request.url, headers: request.headers, body, closed: false };
     requests.push(entry);
     response.on('close', () => (entry.closed = true));
     // The SDK does not retry a 418, so a script that runs out fails its test at once.

@@ -26,7 +26,8 @@ const pieceSchema = z.object({
   error: z.unknown().optional(),
   usage: z
     .object({ prompt_tokens: z.number().nullish(), completion_tokens: z.number().nullish() })
-    .nullish(),
+    .nullish()
+    .catch(undefined),
   choices: z
     .array(
       z.object({
@@ -52,6 +53,10 @@ export class Completion {
 
   constructor(private readonly onToken?: (text: string) => void) {}
 
+  get hasText(): boolean {
+    return this.text !== '';
+  }
+
   /** Throws when the piece reports an error, as some servers do under status 200. */
   add(raw: unknown, kind: 'chunk' | 'body'): void {
     const parsed = pieceSchema.safeParse(raw ?? {});
@@ -59,7 +64,7 @@ export class Completion {
     const { usage, choices } = parsed.data;
     const choice = choices?.[0];
     const error = parsed.data.error ?? choice?.error;
-    if (error || choice?.finish_reason === 'error') throw new Error(describe(error));
+    if (error || choice?.finish_reason === 'error') throw reported(error);
 
     if (usage) {
       const { prompt_tokens: input, completion_tokens: output } = usage;
@@ -79,10 +84,15 @@ export class Completion {
       return { outcome: 'refused', text: refusal, toolCalls: [], usage };
     }
     if (finishReason === 'length') return { outcome: 'cut_off', text, toolCalls: [], usage };
-    const toolCalls = this.calls.map(({ index, ...call }) => ({
-      ...call,
-      id: call.id || `call_${randomUUID()}`,
-    }));
+    // A result finds its call by id, so each needs one of its own.
+    const toolCalls = this.calls.map(({ id, name, arguments: given }, place) => {
+      const isOwn = id !== '' && this.calls.findIndex((other) => other.id === id) === place;
+      return {
+        id: isOwn ? id : `call_${randomUUID().replaceAll('-', '')}`,
+        name,
+        arguments: given,
+      };
+    });
     return { outcome: 'complete', text, toolCalls, usage };
   }
 
@@ -104,9 +114,14 @@ export class Completion {
   }
 
   /** The id decides where there is one: some servers give every call index 0, or none. */
-  private callContinuedBy({ id, index }: CallPiece): ToolCall | undefined {
+  private callContinuedBy({ id, index, function: part }: CallPiece): ToolCall | undefined {
     const sameIndex = this.calls.filter((call) => (index ?? call.index) === call.index);
-    return id ? sameIndex.findLast((call) => call.id === id) : sameIndex.at(-1);
+    if (id) return sameIndex.findLast((call) => call.id === id);
+    const last = sameIndex.at(-1);
+    if (!last?.name || !part?.name) return last;
+    // With no id either, a name may begin a call or merely be repeated in every piece of one.
+    const begins = part.name !== last.name || (part.arguments && isWholeJson(last.arguments));
+    return begins ? undefined : last;
   }
 
   private startCall({ id, index }: CallPiece): ToolCall {
@@ -116,7 +131,17 @@ export class Completion {
   }
 }
 
-function describe(error: unknown): string {
-  const message = typeof error === 'string' ? error : (error as Error | undefined)?.message;
-  return typeof message === 'string' ? message : 'The reply reports an error.';
+function isWholeJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function reported(error: unknown): Error {
+  const { message = error, code } = (error ?? {}) as { message?: unknown; code?: unknown };
+  const text = typeof message === 'string' ? message : 'The reply reports an error.';
+  return Object.assign(new Error(text), { code });
 }

@@ -20,25 +20,30 @@ export function baseBody({ messages, tools = [], toolChoice, onToken }: ChatRequ
 
 /** The optional parts of a request, from most to least, for servers that refuse some. */
 export function variantsOf({ schema, onToken }: ChatRequest): Variant[] {
-  const plain = { name: 'plain', fields: {} };
+  const usage = onToken && { stream_options: { include_usage: true } };
+  const variants: Variant[] = [];
   // Both JSON modes allow only an object at the top.
   if (schema?.type === 'object') {
     // Not strict, which refuses optional keys. The caller checks the answer in any case.
-    const json_schema = { name: 'answer', schema };
-    return [
-      { name: 'json_schema', fields: { response_format: { type: 'json_schema', json_schema } } },
-      { name: 'json_object', fields: { response_format: { type: 'json_object' } } },
-      plain,
-    ];
+    const bySchema = { type: 'json_schema', json_schema: { name: 'answer', schema } };
+    for (const format of [bySchema, { type: 'json_object' }]) {
+      const fields = { response_format: format, ...usage };
+      // Named by its schema, because a server that refuses one schema may well take the next.
+      variants.push({ name: JSON.stringify(fields), fields });
+    }
   }
-  if (onToken)
-    return [{ name: 'usage', fields: { stream_options: { include_usage: true } } }, plain];
-  return [plain];
+  if (usage) variants.push({ name: 'usage', fields: usage });
+  return [...variants, { name: 'plain', fields: {} }];
 }
 
 function toWire({ role, content, toolCalls, toolCallId }: Message): object {
   if (role === 'tool') return { role, content, tool_call_id: toolCallId };
   if (!toolCalls?.length) return { role, content };
-  const tool_calls = toolCalls.map(({ id, ...call }) => ({ id, type: 'function', function: call }));
+  const tool_calls = toolCalls.map(({ id, name, arguments: given }) => ({
+    id,
+    type: 'function',
+    // A server that parses past calls again refuses an empty string.
+    function: { name, arguments: given || '{}' },
+  }));
   return { role, content: content || null, tool_calls };
 }

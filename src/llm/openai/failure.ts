@@ -1,0 +1,77 @@
+import { messageOf } from '../../graph/turnflow-error.js';
+
+/** What went wrong with one request. It keeps no cause, since that may quote the API key. */
+export interface Failure {
+  /** `passing` is worth asking again and `lasting` is not; `broken` came after a status of 200. */
+  kind: 'passing' | 'lasting' | 'broken';
+  message: string;
+  /** A request with fewer optional fields might be taken. */
+  mayBeRefusedField: boolean;
+  retryAfterMs?: number;
+}
+
+/** The parts of the SDK's errors, and of fetch's beneath them, that are read here. */
+interface Thrown {
+  name?: string;
+  status?: number;
+  headers?: Headers;
+  code?: unknown;
+  cause?: Thrown;
+}
+
+const PASSING = [408, 409, 429];
+const REFUSES_FIELD = [400, 404, 415, 422, 501];
+const OPTIONAL_FIELD = /response_format|json_schema|json_object|stream_options/;
+const LONGEST_QUOTE = 500;
+
+export function toFailure(error: unknown, apiKey: string | null | undefined): Failure {
+  const thrown = (error ?? {}) as Thrown;
+  const said = describe(thrown, apiKey?.trim());
+  const retryAfterMs = retryAfterOf(thrown.headers);
+  const wait = retryAfterMs ? ` (retry after ${Math.ceil(retryAfterMs / 1000)} s)` : '';
+  // Under a status of 200, OpenRouter gives the real one as the error's code.
+  const status = thrown.status ?? Number(thrown.code);
+  return {
+    // Without a key the client could not even be made.
+    kind: apiKey === undefined ? 'lasting' : kindOf(thrown),
+    message: `The model failed: ${said}${wait}`,
+    mayBeRefusedField: REFUSES_FIELD.includes(status) || OPTIONAL_FIELD.test(said),
+    retryAfterMs,
+  };
+}
+
+function kindOf(thrown: Thrown): Failure['kind'] {
+  const { status, code } = thrown;
+  if (status === undefined) return isConnectionError(thrown) ? 'passing' : 'broken';
+  // OpenAI answers 429 to an account that has run out of credit, too.
+  if (code === 'insufficient_quota') return 'lasting';
+  return PASSING.includes(status) || status >= 500 ? 'passing' : 'lasting';
+}
+
+/** The SDK's classes cannot be imported ahead of their use, and do not set `name`. */
+function isConnectionError(thrown: Thrown): boolean {
+  return thrown.constructor.name.startsWith('APIConnection');
+}
+
+function describe(thrown: Thrown, apiKey: string | undefined): string {
+  // Both would quote a part of something, and a part of the key cannot be searched for.
+  if (thrown.status === 401) return '401 The server did not accept the API key.';
+  if (thrown.name === 'SyntaxError') return 'The reply is not JSON.';
+
+  const code = thrown.cause?.cause?.code ?? thrown.cause?.code;
+  const whole = typeof code === 'string' ? `${messageOf(thrown)} (${code})` : messageOf(thrown);
+  const said = apiKey ? whole.replaceAll(apiKey, '[key]') : whole;
+  return said.length > LONGEST_QUOTE ? `${said.slice(0, LONGEST_QUOTE)}…` : said;
+}
+
+/** `Retry-After` holds seconds or a date. OpenAI adds a finer header of its own. */
+function retryAfterOf(headers: Headers | undefined): number | undefined {
+  const given = headers?.get('retry-after') ?? '';
+  const readings = [
+    parseFloat(headers?.get('retry-after-ms') ?? ''),
+    parseFloat(given) * 1000,
+    Date.parse(given) - Date.now(),
+  ];
+  const ms = readings.find((reading) => !Number.isNaN(reading));
+  return ms === undefined ? undefined : Math.max(ms, 0);
+}
