@@ -1,4 +1,5 @@
 import type { Graph } from '../../graph/graph.js';
+import { openAiModel } from '../../llm/openai/openai-model.js';
 import type { Logger } from '../../runner/logger.js';
 import { createClaimsGraph } from '../../services/insurance-claims/index.js';
 import { chooseModel } from '../settings/choose-model.js';
@@ -8,7 +9,8 @@ import type { ModelSettings } from '../settings/settings.js';
 export const SAMPLE_MESSAGE = 'A van scraped my car in the parking lot. The repair is $800.';
 
 export function builtInServices(settings: ModelSettings): Graph[] {
-  return [createClaimsGraph({ model: chooseModel(settings) })];
+  const choice = chooseModel(settings);
+  return [createClaimsGraph({ model: choice && openAiModel(choice) })];
 }
 
 export function logReader(settings: ModelSettings, logger: Logger): void {

@@ -1,3 +1,4 @@
+import type { Context } from '../../index.js';
 import type { ClaimDetails, ClaimKind } from './claim.js';
 import type { Amount } from './cost.js';
 
@@ -27,7 +28,8 @@ export interface MessageToRead {
   claim: ClaimDetails;
   /** The latest messages, oldest first. A function, so that only a reader that asks pays for it. */
   history: () => Promise<{ role: string; content: string }[]>;
-  signal: AbortSignal;
+  /** What a call to a model needs of the task. A reader has no way to the state. */
+  ctx: Pick<Context, 'signal' | 'emitToken' | 'recordUsage' | 'note'>;
 }
 
 /** What one message says. A field is absent when the message says nothing new about it. */

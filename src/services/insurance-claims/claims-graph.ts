@@ -1,34 +1,37 @@
-import { GraphBuilder, type Graph } from '../../index.js';
+import { GraphBuilder, type ChatModel, type Graph } from '../../index.js';
 import { claimsStateSchema } from './claims-state.js';
 import { summarise, validate } from './decision-tasks.js';
 import { classify, collectDetails, confirm, greet } from './intake-tasks.js';
-import { createModelReader } from './model/model-reader.js';
-import { createOpenAiChat, type ModelSettings } from './model/openai-chat.js';
+import type { Intake } from './intake.js';
+import { createModelLeadIn, LEAD_IN_TIMEOUT_MS } from './model/model-lead-in.js';
+import { createModelReader, READING_TIMEOUT_MS } from './model/model-reader.js';
 import { ruleReader } from './rules/rule-reader.js';
 
 export interface ClaimsGraphOptions {
-  /** An OpenAI-compatible model to read messages. Without one, rules read them. */
-  model?: ModelSettings;
+  /** Reads messages and leads up to questions. Without one, rules read them. */
+  model?: ChatModel;
   /** How long a claim waits for an adjuster before it expires. Default 7 days. */
   approvalExpiresInMs?: number;
 }
 
 const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
 
-/** No `retry`: the model's client retries by itself, and the two would multiply. */
-const READING = { timeoutMs: 60_000 };
+/** Outlasts both calls, so that a slow lead-in never costs the reading before it. */
+const READING = { timeoutMs: READING_TIMEOUT_MS + LEAD_IN_TIMEOUT_MS + 5000 };
 
 /** The `insurance_claims` workflow: takes a car or apartment claim from story to decision. */
 export function createClaimsGraph(options: ClaimsGraphOptions = {}): Graph {
   const { model, approvalExpiresInMs = WEEK_MS } = options;
-  const reader = model ? createModelReader(createOpenAiChat(model)) : ruleReader;
+  const intake: Intake = model
+    ? { reader: createModelReader(model), leadIn: createModelLeadIn(model) }
+    : { reader: ruleReader };
 
   return new GraphBuilder('insurance_claims', { state: claimsStateSchema })
-    .addTask('greet', greet(reader), READING)
-    .addTask('classify', classify(reader), READING)
-    .addTask('car_details', collectDetails(reader, 'car'), READING)
-    .addTask('apartment_details', collectDetails(reader, 'apartment'), READING)
-    .addTask('confirm', confirm(reader), READING)
+    .addTask('greet', greet(intake), READING)
+    .addTask('classify', classify(intake), READING)
+    .addTask('car_details', collectDetails(intake, 'car'), READING)
+    .addTask('apartment_details', collectDetails(intake, 'apartment'), READING)
+    .addTask('confirm', confirm(intake), READING)
     .addTask('validate', validate(approvalExpiresInMs))
     .addTask('summarise', summarise)
     .addEdge('greet', 'classify')

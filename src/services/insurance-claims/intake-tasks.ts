@@ -1,7 +1,8 @@
 import { NextAction, type TaskResult } from '../../index.js';
-import type { ClaimReader, Question } from './claim-reader.js';
+import type { Question } from './claim-reader.js';
 import { isComplete, type ClaimDetails, type ClaimKind } from './claim.js';
 import type { ClaimsContext, ClaimsTask } from './claims-state.js';
+import type { Intake } from './intake.js';
 import { GREETING, remarkOn, STARTING_OVER, STEPPING_BACK, wording } from './questions.js';
 import { takeMessage, type TakenMessage } from './take-message.js';
 
@@ -17,8 +18,8 @@ const STATUS: Record<Question, string> = {
   change: 'Waiting for a correction',
 };
 
-export function greet(reader: ClaimReader): ClaimsTask {
-  const task = intakeTask(reader, undefined, (claim, message) => {
+export function greet(intake: Intake): ClaimsTask {
+  const task = intakeTask(intake, undefined, (claim, message) => {
     const hasBegun = Object.keys(claim).length > 0 || message?.kind || message?.amounts.length;
     return hasBegun && message?.intent !== 'back' ? NextAction.ContinueAndExecute : 'story';
   });
@@ -29,14 +30,14 @@ export function greet(reader: ClaimReader): ClaimsTask {
   };
 }
 
-export function classify(reader: ClaimReader): ClaimsTask {
-  return intakeTask(reader, 'story', (claim) =>
+export function classify(intake: Intake): ClaimsTask {
+  return intakeTask(intake, 'story', (claim) =>
     claim.insurance_type ? NextAction.ContinueAndExecute : 'kind',
   );
 }
 
-export function collectDetails(reader: ClaimReader, kind: ClaimKind): ClaimsTask {
-  return intakeTask(reader, 'kind', (claim) => {
+export function collectDetails(intake: Intake, kind: ClaimKind): ClaimsTask {
+  return intakeTask(intake, 'kind', (claim) => {
     if (claim.insurance_type && claim.insurance_type !== kind) {
       return NextAction.GoTo(`${claim.insurance_type}_details`, { execute: true });
     }
@@ -44,8 +45,8 @@ export function collectDetails(reader: ClaimReader, kind: ClaimKind): ClaimsTask
   });
 }
 
-export function confirm(reader: ClaimReader): ClaimsTask {
-  return intakeTask(reader, 'change', (claim, message) => {
+export function confirm(intake: Intake): ClaimsTask {
+  return intakeTask(intake, 'change', (claim, message) => {
     // A yes counts only for the very claim that was last read back.
     const answersReadBack = message?.asked === 'confirmation' && !message.changedClaim;
     if (answersReadBack && message.kind !== 'other' && isComplete(claim)) {
@@ -61,7 +62,7 @@ export function confirm(reader: ClaimReader): ClaimsTask {
  * its `step`. GoBack runs no task, so the one that goes back asks `questionBefore` on its behalf.
  */
 function intakeTask(
-  reader: ClaimReader,
+  { reader, leadIn }: Intake,
   questionBefore: Question | undefined,
   step: Step,
 ): ClaimsTask {
@@ -80,11 +81,29 @@ function intakeTask(
     const next = step(claim, message);
     const question = typeof next === 'string' ? next : undefined;
     const remark = message && remarkOn(message, question);
-    return typeof next === 'string' ? ask(ctx, next, remark) : { response: remark, next };
+    if (typeof next !== 'string') return { response: remark, next };
+    if (remark || !leadIn || !suitsLeadIn(ctx, next)) return ask(ctx, next, remark);
+
+    const lead = await leadIn(ctx, next);
+    const result = ask(ctx, next, lead);
+    // Once a task has streamed, its tokens must add up to its response.
+    if (lead) ctx.emitToken(result.response.slice(lead.length));
+    return result;
   };
 }
 
-function ask(ctx: ClaimsContext, question: Question, remark: string | undefined): TaskResult {
+/** There must be something to acknowledge, and no fault to explain, which code does alone. */
+function suitsLeadIn(ctx: ClaimsContext, question: Question): boolean {
+  if (question === 'story' || question === 'change' || ctx.get('cost_problem')) return false;
+  const hasClaim = Object.keys(ctx.get('claim_details') ?? {}).length > 0;
+  return hasClaim && ctx.get('last_read_turn') === ctx.turn;
+}
+
+function ask(
+  ctx: ClaimsContext,
+  question: Question,
+  remark: string | undefined,
+): TaskResult & { response: string } {
   const text = wording(question, ctx.get('claim_details') ?? {}, ctx.get('cost_problem'));
   ctx.set('asked', question);
   if (question === 'cost') ctx.remove('cost_problem');

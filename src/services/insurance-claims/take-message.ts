@@ -23,7 +23,7 @@ export async function takeMessage(
   const asked = ctx.get('asked') ?? 'story';
   const before = ctx.get('claim_details') ?? {};
   const history = () => ctx.history.last(HISTORY_LENGTH);
-  const reading = await reader({ text, asked, claim: before, history, signal: ctx.signal });
+  const reading = await reader({ text, asked, claim: before, history, ctx });
 
   const { claim, costProblem } = applyReading(before, reading, asked);
   const changedClaim = !isDeepStrictEqual(claim, before);

@@ -1,4 +1,4 @@
-import { createOpenAiChat } from '../../../src/services/insurance-claims/model/openai-chat.js';
+import { openAiModel } from 'turnflow';
 import { completion, failure, startModelServer } from '../../support/model-server.js';
 import { startClaim } from './claimant.js';
 
@@ -17,7 +17,11 @@ let server;
 let claim;
 beforeEach(async () => {
   server = await startModelServer();
-  claim = await startClaim({ model: { apiKey: 'sk-test', baseURL: server.baseURL, model: 'm1' } });
+  const real = openAiModel({ apiKey: 'sk-test', baseURL: server.baseURL, model: 'm1' });
+  // Lead-ins, the only streamed calls, have a test file of their own.
+  const silence = { outcome: 'complete', text: '', toolCalls: [] };
+  const chat = async (request) => (request.onToken ? silence : real.chat(request));
+  claim = await startClaim({ model: { chat } });
 });
 afterEach(() => server.close());
 
@@ -62,18 +66,23 @@ test('a server that refuses json_schema is asked without it from then on', async
   const fenced = `\`\`\`json\n${JSON.stringify(WHOLE)}\n\`\`\``;
   server.reply(failure(400, 'No response_format'), completion(fenced), completion(NOTHING));
   expect((await claim.say('my story', 'hmm')).response).toContain('Hit a `post`');
-  expect(server.requests.map(({ body }) => 'response_format' in body)).toEqual([
-    true,
-    false,
-    false,
-  ]);
+  const formats = server.requests.map(({ body }) => body.response_format.type);
+  expect(formats).toEqual(['json_schema', 'json_object', 'json_object']);
 });
 
-test('a server that sends headers and then nothing is given up at the deadline', async () => {
-  server.reply({ status: 200 });
-  const chat = createOpenAiChat({ apiKey: 'sk-test', baseURL: server.baseURL, model: 'm1' });
-  const answer = chat({ messages: [], schema: {}, signal: AbortSignal.timeout(200) });
-  await expect(answer).rejects.toMatchObject({ name: 'TimeoutError' });
+test('a cut-off answer is not used, and is asked for again', async () => {
+  const cutOff = completion({ ...WHOLE, amounts: [dollars(8)] }, { finish_reason: 'length' });
+  server.reply(cutOff, completion(WHOLE));
+  expect((await claim.say('my story')).response).toContain('$800');
+});
+
+test('a message that the model refuses is read by the rules', async () => {
+  server.reply(completion('', { message: { content: null, refusal: 'No' } }));
+  const result = await claim.say('A man smashed my car window with an axe. It costs $450.');
+  expect(result.response).toMatch(/Type: car.*\$450/s);
+  expect(server.requests).toHaveLength(1);
+  const [step] = await claim.storage.listSteps(claim.id, { limit: 1 });
+  expect(step.notes).toEqual({ model_outcome: 'refused' });
 });
 
 test('a rate limit is retried', async () => {
@@ -82,14 +91,13 @@ test('a rate limit is retried', async () => {
 });
 
 test.each([
-  ['a wrong key', failure(401, 'Bad key sk-test'), /HTTP 401/],
-  ['an error inside a 200', failure(200, 'Upstream is down'), /sent an error/],
-  ['prose', completion('Your claim is approved!'), /not the JSON/],
-  ['the wrong shape', completion({ ...WHOLE, amounts: '800' }), /not the JSON/],
-  ['a refusal', completion('', { message: { content: null, refusal: 'No' } }), /refused/],
-  ['a cut-off answer', completion(WHOLE, { finish_reason: 'length' }), /cut off/],
-])('%s fails the turn once, and the next run reads the same message', async (_, reply, cause) => {
-  server.reply(reply, completion(WHOLE));
+  ['a wrong key', 1, failure(401, 'Bad key sk-test'), /401/],
+  ['an error inside a 200', 1, failure(200, 'Upstream is down'), /Upstream is down/],
+  ['prose', 3, completion('Your claim is approved!'), /not valid JSON/],
+  ['the wrong shape', 3, completion({ ...WHOLE, amounts: '800' }), /amounts/],
+  ['a cut-off answer', 3, completion(WHOLE, { finish_reason: 'length' }), /cut off/],
+])('%s, %i times, fails the turn, and the next run reads again', async (_, times, reply, cause) => {
+  server.reply(...Array(times).fill(reply), completion(WHOLE));
   const failed = await claim.say('my story');
   expect(failed).toMatchObject({ status: 'Error', error: { code: 'model_failed' } });
   expect(failed.error.message).toMatch(cause);
@@ -97,5 +105,5 @@ test.each([
   expect(await claim.details()).toBeUndefined();
 
   expect((await claim.runner.run(claim.id, {})).nextTaskId).toBe('confirm');
-  expect(JSON.parse(server.requests[1].body.messages[1].content).message).toBe('my story');
+  expect(JSON.parse(server.requests[times].body.messages[1].content).message).toBe('my story');
 });

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { TurnflowError } from '../../../index.js';
+import { askStructured, type ChatModel, type TurnflowError } from '../../../index.js';
 import { FIELDS, INTENTS, type ClaimReader, type Reading } from '../claim-reader.js';
-import type { Chat } from './openai-chat.js';
-import { conversation, instructions } from './prompts.js';
+import { ruleReader } from '../rules/rule-reader.js';
+import { conversation, READING_INSTRUCTIONS } from './prompts.js';
 
 const answerSchema = z.object({
   kind: z.enum(['car', 'apartment', 'other', 'both']).nullable(),
@@ -15,34 +15,27 @@ const answerSchema = z.object({
 
 type Answer = z.infer<typeof answerSchema>;
 
-export function createModelReader(chat: Chat): ClaimReader {
-  const schema = z.toJSONSchema(answerSchema);
+export const READING_TIMEOUT_MS = 60_000;
+
+export function createModelReader(model: ChatModel): ClaimReader {
   return async (message) => {
     // The commonest answer needs no model, and one that reworded the claim could never accept it.
     if (message.asked === 'confirmation' && /^yes[.!]?$/i.test(message.text)) {
       return { intent: 'yes', amounts: [] };
     }
     const messages = [
-      { role: 'system' as const, content: instructions(schema) },
+      { role: 'system' as const, content: READING_INSTRUCTIONS },
       { role: 'user' as const, content: await conversation(message) },
     ];
-    return toReading(parseAnswer(await chat({ messages, schema, signal: message.signal })));
+    const options = { model, messages, schema: answerSchema, timeoutMs: READING_TIMEOUT_MS };
+    try {
+      return toReading(await askStructured(message.ctx, options));
+    } catch (error) {
+      // A true story of a crash or a break-in can trip a filter, and would do so at every retry.
+      if ((error as Partial<TurnflowError>)?.code === 'model_refused') return ruleReader(message);
+      throw error;
+    }
   };
-}
-
-function parseAnswer(text: string): Answer {
-  try {
-    // Models that are not held to a schema tend to put a code fence or a sentence around the JSON.
-    return answerSchema.parse(JSON.parse(text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)));
-  } catch (cause) {
-    throw new TurnflowError(
-      'model_failed',
-      "The model's answer is not the JSON that was asked for.",
-      {
-        cause,
-      },
-    );
-  }
 }
 
 function toReading(answer: Answer): Reading {
