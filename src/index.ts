@@ -80,5 +80,22 @@ export { askModel, type AskOptions } from './llm/ask-model.js';
 export { askStructured, type StructuredOptions } from './llm/ask-structured.js';
 export type { ChatModel, ChatReply, ChatRequest } from './llm/chat-model.js';
 export { chatTask, type ChatTaskOptions } from './llm/chat-task.js';
+export {
+  langChainModel,
+  type LangChainChatModel,
+  type LangChainModelOptions,
+} from './llm/langchain/langchain-model.js';
+export { langChainTool, type LangChainTool } from './llm/langchain/langchain-tool.js';
+export {
+  fromLangChainMessages,
+  toLangChainMessages,
+  type LangChainMessage,
+} from './llm/langchain/messages.js';
 export { openAiModel, type OpenAiOptions } from './llm/openai/openai-model.js';
-export { tool, type Tool, type ToolContext, type ToolOptions } from './llm/tool.js';
+export {
+  tool,
+  type Tool,
+  type ToolApproval,
+  type ToolContext,
+  type ToolOptions,
+} from './llm/tool.js';

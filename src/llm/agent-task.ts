@@ -7,23 +7,38 @@ import { TurnflowError } from '../graph/turnflow-error.js';
 import { askModel, toResponse } from './ask-model.js';
 import type { ChatReply } from './chat-model.js';
 import { checkChatOptions, type ChatTaskOptions } from './chat-task.js';
-import { conversationOf } from './conversation.js';
-import { answerCall, approvalFor, checkCall, declined, type CheckedCall } from './tool-calls.js';
-import type { Tool } from './tool.js';
+import { conversationOf, wellFormed } from './conversation.js';
+import { isLangChainTool, langChainTool, type LangChainTool } from './langchain/langchain-tool.js';
+import { ResponseWriter } from './response-writer.js';
+import { answerCall, planCall, planOfDecision } from './tool-calls.js';
+import { toolsByName, type Tool, type Tools } from './tool.js';
 
 export interface AgentTaskOptions<State = AnyState, Payload = Json> extends ChatTaskOptions<
   State,
   Payload
 > {
-  tools: readonly Tool<State, Payload>[];
+  tools: readonly (Tool<State, Payload> | LangChainTool)[];
   /** The most calls to the model for one answer. The last may use no tool. Default 8. */
   maxRounds?: number;
 }
 
-/** How far an answer has come. It is stored on the frame while a tool waits for approval. */
+interface Agent extends ChatTaskOptions {
+  tools: Tools;
+  maxRounds: number;
+  next: NextAction;
+}
+
+/** What stays on the frame while the task waits. */
+interface Memo {
+  /** The answers given in this visit. A signal that came early brings a second in one turn. */
+  answers: number;
+  loop?: Loop;
+}
+
+/** How far an answer has come. */
 interface Loop {
-  /** The turn in which the answer began. It keeps one answer's effects apart from the next's. */
-  turn: number;
+  /** Begins the names of its effects, and keeps them apart from those of other answers. */
+  name: string;
   rounds: number;
   /** The tool calls and results so far. They join the history only with the final answer. */
   messages: Message[];
@@ -38,53 +53,58 @@ interface Loop {
  * recorded as it returns, so none is repeated after a pause, a retry or a crash.
  */
 export function agentTask<State = AnyState, Payload = Json>(
-  given: AgentTaskOptions<NoInfer<State>, NoInfer<Payload>>,
+  options: AgentTaskOptions<NoInfer<State>, NoInfer<Payload>>,
 ): TaskFunction<State, Payload> {
-  const options = given as AgentTaskOptions;
-  checkChatOptions('agentTask', options);
-  const { maxRounds = 8, next = NextAction.WaitForInput } = options;
-  if (!Number.isInteger(maxRounds) || maxRounds < 1) refuse('maxRounds must be 1 or more.');
-  const tools = byName(options.tools);
+  const agent = toAgent(options as unknown as AgentTaskOptions);
+  return (ctx) => answer(ctx as unknown as Context, agent);
+}
 
-  const run: TaskFunction = async (ctx) => {
-    const fresh: Loop = { turn: ctx.turn, rounds: 0, messages: [], open: [] };
-    const loop = (copyJson(ctx.memo) as Loop | undefined) ?? fresh;
-    const said: string[] = [];
-    for (;;) {
-      const wait = await answerOpenCalls(ctx, loop, tools);
-      if (wait) return { response: said.join('\n\n'), next: wait, memo: withoutText(loop) };
-
-      loop.rounds += 1;
-      const isLast = loop.rounds >= maxRounds;
-      const reply = await callModel(ctx, options, loop, { isLast, follows: said.length > 0 });
-      if (reply.toolCalls.length === 0 || isLast) return finish(ctx, loop, said, reply, next);
-      if (reply.text) said.push(reply.text);
-      loop.messages.push({ role: 'assistant', content: reply.text, toolCalls: reply.toolCalls });
-      loop.open = [...reply.toolCalls];
+async function answer(ctx: Context, agent: Agent): Promise<TaskResult> {
+  const { answers = 0, loop: paused } = (copyJson(ctx.memo) ?? {}) as Partial<Memo>;
+  const name = `agent turn ${ctx.turn} answer ${answers + 1}`;
+  const loop = paused ?? { name, rounds: 0, messages: [], open: [] };
+  const writer = new ResponseWriter(ctx);
+  for (;;) {
+    const wait = await answerOpenCalls(ctx, loop, agent.tools);
+    if (wait) {
+      const memo: Memo = { answers, loop: { ...loop, messages: withoutText(loop.messages) } };
+      return { response: writer.response, next: wait, memo };
     }
-  };
-  return run as TaskFunction<State, Payload>;
+
+    loop.rounds += 1;
+    const isLast = loop.rounds >= agent.maxRounds;
+    const reply = await callModel({ ...ctx, emitToken: writer.emitToken }, agent, loop, isLast);
+    if (reply.toolCalls.length === 0 || isLast) {
+      const { response, statusMessage } = conclude(ctx, loop, reply);
+      writer.endParagraph(response);
+      const memo: Memo = { answers: answers + 1 };
+      const { next } = agent;
+      return { response: writer.response, statusMessage, output: reply.text, next, memo };
+    }
+    writer.endParagraph(reply.text);
+    loop.messages.push({ role: 'assistant', content: reply.text, toolCalls: reply.toolCalls });
+    loop.open = [...reply.toolCalls];
+  }
 }
 
 /** Answers the open calls in order. Stops at one that needs approval, and gives its wait. */
 async function answerOpenCalls(
   ctx: Context,
   loop: Loop,
-  tools: Map<string, Tool>,
+  tools: Tools,
 ): Promise<NextAction | undefined> {
   for (let call = loop.open[0]; call; call = loop.open[0]) {
-    let checked: CheckedCall = await checkCall(call, tools);
-    const { shown } = loop;
-    if (shown !== undefined && ctx.decision) {
-      if (ctx.decision.outcome !== 'approved') checked = declined(ctx.decision);
-      else if ('tool' in checked) checked = { tool: checked.tool, args: shown };
-    } else if ('tool' in checked) {
-      const wait = approvalFor(checked.tool, checked.args);
-      loop.shown = checked.args;
-      if (wait) return wait;
+    const name = `${loop.name} call ${loop.messages.length}`;
+    // Only the call that was shown has `shown`, so a decision cannot pass the calls after it.
+    const plan =
+      loop.shown !== undefined && ctx.decision
+        ? planOfDecision(ctx.decision, loop.shown)
+        : await planCall(ctx, name, call, tools);
+    if ('wait' in plan) {
+      loop.shown = plan.args;
+      return plan.wait;
     }
-    const name = `agent turn ${loop.turn} tool ${loop.messages.length}`;
-    const content = await answerCall(ctx, name, call, checked);
+    const content = await answerCall(ctx, { name, call, plan, tools });
     loop.messages.push({ role: 'tool', toolCallId: call.id, content });
     loop.open.shift();
     loop.shown = undefined;
@@ -92,69 +112,45 @@ async function answerOpenCalls(
   return undefined;
 }
 
-function callModel(
-  ctx: Context,
-  options: AgentTaskOptions,
-  loop: Loop,
-  { isLast, follows }: { isLast: boolean; follows: boolean },
-): Promise<ChatReply> {
-  // The tokens must add up to the response, in which the rounds' texts are paragraphs.
-  let gap = follows ? '\n\n' : '';
-  const emitToken = (text: string): void => {
-    ctx.emitToken(gap + text);
-    gap = '';
-  };
-  return ctx.once(`agent turn ${loop.turn} round ${loop.rounds}`, async () => {
+function callModel(ctx: Context, agent: Agent, loop: Loop, isLast: boolean): Promise<ChatReply> {
+  return ctx.once(`${loop.name} round ${loop.rounds}`, async () => {
     const tools = await Promise.all(
-      options.tools.map(async (tool) => {
+      [...agent.tools.values()].map(async (tool) => {
         const { name, description } = tool;
         return { name, description, parameters: await tool.parameters() };
       }),
     );
-    const messages = [...(await conversationOf(ctx, options)), ...loop.messages];
-    const request = { model: options.model, messages, tools, stream: true };
-    return askModel({ ...ctx, emitToken }, { ...request, toolChoice: isLast ? 'none' : 'auto' });
+    const messages = [...(await conversationOf(ctx, agent)), ...wellFormed(loop.messages)];
+    const toolChoice = isLast ? 'none' : 'auto';
+    return askModel(ctx, { model: agent.model, messages, tools, toolChoice, stream: true });
   });
 }
 
-function finish(
-  ctx: Context,
-  loop: Loop,
-  said: string[],
-  reply: ChatReply,
-  next: NextAction,
-): TaskResult {
-  for (const message of withoutText(loop).messages) ctx.history.add(message);
-  const result = toResponse(reply);
-  if (reply.toolCalls.length > 0) {
-    ctx.note('model_outcome', 'round_limit');
-    result.response ||= 'I could not finish this.';
-    result.statusMessage = `The agent stopped at its limit of ${loop.rounds} rounds.`;
-  }
-  const response = [...said, result.response].filter(Boolean).join('\n\n');
-  return { ...result, response, output: reply.text, next };
+/** Moves the answer's calls and results into the history, and gives its last words. */
+function conclude(ctx: Context, loop: Loop, reply: ChatReply): Omit<TaskResult, 'next'> {
+  for (const message of withoutText(loop.messages)) ctx.history.add(message);
+  if (reply.toolCalls.length === 0) return toResponse(reply);
+  ctx.note('model_outcome', 'round_limit');
+  return {
+    response: reply.text || 'I could not finish this.',
+    statusMessage: `The agent stopped at its limit (maxRounds) of ${loop.rounds}.`,
+  };
 }
 
 /** What the model said beside its calls is stored once, as the step's response. */
-function withoutText(loop: Loop): Loop {
-  const messages = loop.messages.map((one) => (one.toolCalls ? { ...one, content: '' } : one));
-  return { ...loop, messages };
+function withoutText(messages: Message[]): Message[] {
+  return messages.map((message) => (message.toolCalls ? { ...message, content: '' } : message));
 }
 
-function byName(tools: readonly Tool[]): Map<string, Tool> {
-  if (!Array.isArray(tools)) refuse('agentTask needs { tools }, a list.');
-  const named = new Map<string, Tool>();
-  for (const tool of tools) {
-    if (typeof tool?.check !== 'function') refuse('Make each tool with tool() or langChainTool().');
-    if (!/^[\w-]{1,64}$/.test(tool.name)) {
-      refuse(`Tool "${tool.name}" needs a name of 1 to 64 letters, digits, "_" or "-".`);
-    }
-    if (named.has(tool.name)) refuse(`Two tools are called "${tool.name}".`);
-    named.set(tool.name, tool);
+function toAgent(options: AgentTaskOptions): Agent {
+  checkChatOptions('agentTask', options);
+  const { tools, maxRounds = 8, next = NextAction.WaitForInput } = options;
+  if (!Number.isInteger(maxRounds) || maxRounds < 1) {
+    throw new TurnflowError('invalid_graph', `maxRounds must be 1 or more, not ${maxRounds}.`);
   }
-  return named;
-}
-
-function refuse(message: string): never {
-  throw new TurnflowError('invalid_graph', message);
+  if (!Array.isArray(tools)) {
+    throw new TurnflowError('invalid_graph', 'agentTask needs { tools }, a list.');
+  }
+  const own = tools.map((tool): Tool => (isLangChainTool(tool) ? langChainTool(tool) : tool));
+  return { ...options, tools: toolsByName(own), maxRounds, next };
 }

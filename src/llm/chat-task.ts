@@ -6,6 +6,7 @@ import { TurnflowError } from '../graph/turnflow-error.js';
 import { askModel, toResponse } from './ask-model.js';
 import type { ChatModel } from './chat-model.js';
 import { checkWindow, conversationOf, type ConversationOptions } from './conversation.js';
+import { ResponseWriter } from './response-writer.js';
 
 export interface ChatTaskOptions<State = AnyState, Payload = Json> extends ConversationOptions<
   State,
@@ -24,8 +25,12 @@ export function chatTask<State = AnyState, Payload = Json>(
   const { model, next = NextAction.WaitForInput } = options;
   return async (ctx) => {
     const messages = await conversationOf(ctx, options);
-    const reply = await askModel(ctx, { model, messages, stream: true });
-    return { ...toResponse(reply), output: reply.text, next };
+    const writer = new ResponseWriter(ctx);
+    const { emitToken } = writer;
+    const reply = await askModel({ ...ctx, emitToken }, { model, messages, stream: true });
+    const result = toResponse(reply);
+    writer.endParagraph(result.response);
+    return { ...result, output: reply.text, next };
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Context, ReadContext } from '../graph/context.js';
-import type { Message } from '../graph/message.js';
+import { isJsonObject, type JsonObject } from '../graph/json.js';
+import type { Message, ToolCall } from '../graph/message.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 
 /** How a task shows the conversation to its model. */
@@ -47,6 +48,25 @@ export function wellFormed(messages: Message[]): Message[] {
       const [result] = found === -1 ? [] : results.splice(found, 1);
       return { role: 'tool', toolCallId: id, content: result?.content ?? NO_RESULT };
     });
-    return [{ role, content, toolCalls }, ...answers];
+    return [{ role, content, toolCalls: toolCalls.map(wellFormedCall) }, ...answers];
   });
+}
+
+/** A server may refuse every later request that quotes its own model's broken call. */
+function wellFormedCall(call: ToolCall): ToolCall {
+  return {
+    id: call.id,
+    name: call.name.replace(/[^\w-]/g, '_').slice(0, 64) || 'unnamed',
+    arguments: call.arguments.trim() && readArguments(call) ? call.arguments : '{}',
+  };
+}
+
+/** Strict: a lenient reader could find a whole object inside arguments that were cut off. */
+export function readArguments(call: ToolCall): JsonObject | undefined {
+  try {
+    const parsed: unknown = JSON.parse(call.arguments.trim() || '{}');
+    return isJsonObject(parsed) ? parsed : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -3,26 +3,46 @@ import { cleanText, copyJson, toValue, type Json } from '../graph/json.js';
 import type { ToolCall } from '../graph/message.js';
 import { NextAction } from '../graph/next-action.js';
 import { messageOf } from '../graph/turnflow-error.js';
-import { readJson } from './read-json.js';
-import type { Tool, ToolApproval } from './tool.js';
+import { readArguments } from './conversation.js';
+import type { Tool, ToolApproval, ToolContext, Tools } from './tool.js';
 
-/** A call that can run, or else what to tell the model instead. */
-export type CheckedCall = { tool: Tool; args: Json } | { fault: string };
+/** A call that may run now, or else what to tell the model instead. */
+type Settled = { args: Json; decision?: Decision } | { fault: string };
+type Plan = Settled | { args: Json; wait: NextAction };
 
-export async function checkCall(call: ToolCall, tools: Map<string, Tool>): Promise<CheckedCall> {
-  const tool = tools.get(call.name);
-  if (!tool) {
-    return { fault: `There is no tool "${call.name}". Tools: ${[...tools.keys()].join(', ')}.` };
-  }
-  const given = call.arguments.trim() === '' ? {} : readJson(call.arguments);
-  if (given === undefined) return { fault: 'The arguments are not valid JSON.' };
-  const checked = await tool.check(given);
-  if ('findings' in checked) return { fault: `Wrong arguments: ${checked.findings.join('; ')}` };
-  return { tool, args: toValue(checked.args, 'arguments') };
+interface Outcome {
+  result: Json;
+  failed: boolean;
 }
 
-/** The wait that must come before a call, if any. */
-export function approvalFor(tool: Tool, args: Json): NextAction | undefined {
+/**
+ * Checks a call and decides whether it needs approval. The plan is recorded, because a default, a
+ * refinement or a condition may answer differently later, when the tool has already run.
+ */
+export function planCall(ctx: Context, name: string, call: ToolCall, tools: Tools): Promise<Plan> {
+  return ctx.once(`${name} plan`, async () => {
+    try {
+      return toValue(await makePlan(call, tools), 'call') as unknown as Plan;
+    } catch (error) {
+      // The model's reply is recorded, so failing the task here would fail every retry too.
+      return { fault: `The tool was not run: ${messageOf(error)}` };
+    }
+  });
+}
+
+async function makePlan(call: ToolCall, tools: Tools): Promise<Plan> {
+  const tool = tools.get(call.name);
+  if (!tool) return { fault: noSuchTool(call, tools) };
+  const given = readArguments(call);
+  if (!given) return { fault: 'The arguments are not a valid JSON object.' };
+  const checked = await tool.check(given);
+  if ('findings' in checked) return { fault: `Wrong arguments: ${checked.findings.join('; ')}` };
+  const args = toValue(checked.args, 'arguments');
+  const wait = approvalFor(tool, args);
+  return wait ? { args, wait } : { args };
+}
+
+function approvalFor(tool: Tool, args: Json): NextAction | undefined {
   const approval = tool.approval as ToolApproval<Json> | undefined;
   // Only a plain no waives it: a condition that forgets to return must not let a payment through.
   if (!approval || approval.when?.(copyJson(args)) === false) return undefined;
@@ -34,54 +54,70 @@ export function approvalFor(tool: Tool, args: Json): NextAction | undefined {
   });
 }
 
-/** Without the approver's comment, which the model could repeat to the session's owner. */
-export function declined({ outcome }: Decision): { fault: string } {
-  const reason = outcome === 'rejected' ? 'An approver rejected it' : 'Nobody approved it in time';
+/**
+ * Approved arguments are not parsed again: what was shown is what runs. A refusal leaves out the
+ * approver's comment, which the model could repeat to the session's owner.
+ */
+export function planOfDecision(decision: Decision, shown: Json): Plan {
+  if (decision.outcome === 'approved') return { args: shown, decision };
+  const reason =
+    decision.outcome === 'rejected' ? 'An approver rejected it' : 'Nobody approved it in time';
   return { fault: `The tool was not run. ${reason}. Tell the user, and do not call it again.` };
 }
 
-/** Runs a call at most once under its name, and gives the text for the model. */
+/** Runs a call once under its name, and gives the text for the model. */
 export async function answerCall(
   ctx: Context,
-  name: string,
-  call: ToolCall,
-  checked: CheckedCall,
+  { name, call, plan, tools }: { name: string; call: ToolCall; plan: Settled; tools: Tools },
 ): Promise<string> {
   const event = { toolCallId: call.id, name: call.name };
-  ctx.emitTool({ type: 'tool_start', ...event, arguments: 'args' in checked ? checked.args : {} });
+  ctx.emitTool({ type: 'tool_start', ...event, arguments: 'args' in plan ? plan.args : {} });
   const { result, failed } =
-    'fault' in checked
-      ? { result: checked.fault, failed: true }
-      : await ctx.once(name, (key) => run(ctx, key, checked));
+    'fault' in plan
+      ? failure(plan.fault)
+      : await ctx.once(name, (key) => {
+          // A deploy may have removed the tool. If it had run by then, its result still counts.
+          const tool = tools.get(call.name);
+          if (!tool) return failure(noSuchTool(call, tools));
+          return run(tool, plan.args, toolContext(ctx, key, plan.decision));
+        });
   ctx.emitTool({ type: 'tool_end', ...event, result, failed });
   const text = typeof result === 'string' ? result : JSON.stringify(result);
   return failed ? `Error: ${text}` : text;
 }
 
-async function run(
-  ctx: Context,
-  key: string,
-  { tool, args }: { tool: Tool; args: Json },
-): Promise<{ result: Json; failed: boolean }> {
-  // A finished call is not run again, so writes made inside one would be lost after a crash.
-  const { set, remove, clear, history, ...reading } = ctx;
-  let returned: unknown;
+/** It cannot write: a finished call is not run again, so its writes would be lost in a crash. */
+function toolContext(ctx: Context, key: string, decision: Decision | undefined): ToolContext {
+  const { sessionId, turn, input, payload, item, signal, get, getAll } = ctx;
+  return { sessionId, turn, input, payload, item, signal, get, getAll, key, decision };
+}
+
+async function run(tool: Tool, args: Json, ctx: ToolContext): Promise<Outcome> {
   try {
-    returned = await tool.run(copyJson(args) as never, { ...reading, key });
+    return success(await tool.run(copyJson(args) as never, ctx));
   } catch (error) {
+    // A call that was told to stop has no outcome. A retry runs it again under the same key.
     ctx.signal.throwIfAborted();
-    return { result: cleanText(messageOf(error)), failed: true };
+    return failure(messageOf(error));
   }
-  return { result: asResult(returned), failed: false };
 }
 
 /** The tool has run, so an odd result must not look like a failure and invite a second call. */
-function asResult(returned: unknown): Json {
+function success(returned: unknown): Outcome {
   try {
     const bigAsText = (_key: string, value: unknown): unknown =>
       typeof value === 'bigint' ? String(value) : value;
-    return toValue(JSON.parse(JSON.stringify(returned ?? 'Done.', bigAsText)), 'result');
+    const text = JSON.stringify(returned === undefined ? 'Done.' : returned, bigAsText);
+    return toValue({ result: JSON.parse(text), failed: false }, 'outcome') as unknown as Outcome;
   } catch {
-    return 'Done. The result cannot be shown.';
+    return { result: 'Done. The result cannot be shown.', failed: false };
   }
+}
+
+function failure(message: string): Outcome {
+  return { result: cleanText(message), failed: true };
+}
+
+function noSuchTool({ name }: ToolCall, tools: Tools): string {
+  return `There is no tool "${name}". Tools: ${[...tools.keys()].join(', ')}.`;
 }

@@ -1,11 +1,17 @@
 import type { z } from 'zod';
-import type { AnyState, ReadContext } from '../graph/context.js';
+import type { AnyState, Decision, ReadContext } from '../graph/context.js';
 import type { Json, JsonObject } from '../graph/json.js';
+import { isName, NAME_RULE } from '../graph/names.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { findingsOf, jsonSchemaOf } from './json-schema.js';
 
 /** What a tool is given besides its arguments. */
-export interface ToolContext<State = AnyState, Payload = Json> extends ReadContext<State, Payload> {
+export interface ToolContext<State = AnyState, Payload = Json> extends Pick<
+  ReadContext<State, Payload>,
+  'sessionId' | 'turn' | 'input' | 'payload' | 'item' | 'get' | 'getAll'
+> {
+  /** The approval of this very call, if it needed one. */
+  readonly decision: Decision | undefined;
   /** The same for this call after any crash. Pass it on as an idempotency key. */
   readonly key: string;
   readonly signal: AbortSignal;
@@ -14,7 +20,7 @@ export interface ToolContext<State = AnyState, Payload = Json> extends ReadConte
 /** Makes a tool wait for a person. The approval's details hold the tool's name and arguments. */
 export interface ToolApproval<Args> {
   role: string;
-  /** Default: the tool's name. */
+  /** One line for the approver. The session's owner sees it too. Default `Run <name>`. */
   summary?: (args: Args) => string;
   /** Default: every call needs approval. */
   when?: (args: Args) => boolean;
@@ -39,17 +45,20 @@ export interface Tool<State = AnyState, Payload = Json> {
   /** The JSON Schema of the arguments. */
   parameters(): JsonObject | Promise<JsonObject>;
   check(args: Json): Promise<{ args: unknown } | { findings: string[] }>;
-  run(args: never, ctx: ToolContext<State, Payload>): unknown;
+  readonly run: (args: never, ctx: ToolContext<State, Payload>) => unknown;
 }
 
+export type Tools = ReadonlyMap<string, Tool>;
+
+/** Makes a tool whose arguments are checked and typed by a zod schema. */
 export function tool<Schema extends z.ZodObject, State = AnyState, Payload = Json>(
   options: ToolOptions<Schema, State, Payload>,
 ): Tool<State, Payload> {
-  const { name, description, schema, run, approval } = options;
+  const { name, description, schema, run, approval, ...unknown } = options;
   if (typeof run !== 'function' || schema?.def?.type !== 'object') {
-    const message = `Tool "${name}" needs a z.object() as its schema, and a function to run.`;
-    throw new TurnflowError('invalid_graph', message);
+    refuse(`Tool "${name}" needs a z.object() as its schema, and a function to run.`);
   }
+  refuseUnknownOptions(name, unknown);
   const parameters = jsonSchemaOf(schema);
   return {
     name,
@@ -62,4 +71,35 @@ export function tool<Schema extends z.ZodObject, State = AnyState, Payload = Jso
       return parsed.success ? { args: parsed.data } : { findings: findingsOf(parsed.error) };
     },
   };
+}
+
+/** In JavaScript, a misspelt `approval` would otherwise give a tool that asks nobody. */
+export function refuseUnknownOptions(name: string, unknown: object): void {
+  const [key] = Object.keys(unknown);
+  if (key === undefined) return;
+  refuse(
+    `Tool "${name}" has an unknown option "${key}". For approval, pass { approval: { role } }.`,
+  );
+}
+
+/** Checks an agent's tools when its graph is built, and not at some user's first call. */
+export function toolsByName(tools: readonly Tool[]): Tools {
+  const named = new Map<string, Tool>();
+  for (const tool of tools) {
+    if (typeof tool?.check !== 'function') refuse('Make each tool with tool() or langChainTool().');
+    const { name, approval } = tool;
+    if (typeof name !== 'string' || !/^[\w-]{1,64}$/.test(name)) {
+      refuse(`Tool "${name}" needs a name of 1 to 64 letters, digits, "_" or "-".`);
+    }
+    if (named.has(name)) refuse(`Two tools are called "${name}".`);
+    if (approval !== undefined && !isName(approval?.role)) {
+      refuse(`The approval of tool "${name}" needs { role }: ${NAME_RULE}.`);
+    }
+    named.set(name, tool);
+  }
+  return named;
+}
+
+function refuse(message: string): never {
+  throw new TurnflowError('invalid_graph', message);
 }

@@ -10,6 +10,7 @@ import { saveCases } from './save-cases.js';
 import type { StorageCase } from './storage-case.js';
 import { valueCases } from './value-cases.js';
 
+export { scriptedModel, type ScriptedModel, type ScriptedReply } from './scripted-model.js';
 export type { StorageCase } from './storage-case.js';
 
 const SUBJECTS = {

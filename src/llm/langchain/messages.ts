@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import type { Message, ToolCall } from '../../graph/message.js';
+import { TurnflowError } from '../../graph/turnflow-error.js';
+import { readArguments, wellFormed } from '../conversation.js';
+
+// LangChain's types are described here and not imported. Its declarations would otherwise join
+// every user's build, and its classes differ from one installed copy to the next.
+
+/** An instance of one of @langchain/core's message classes. */
+export type LangChainMessage = { type: string; content: string; text: string };
+
+/** What is read of a message, or of a chunk of one. */
+export interface MessageParts {
+  type: string;
+  content: unknown;
+  role?: string;
+  tool_call_id?: string;
+  tool_calls?: CallPart[];
+  invalid_tool_calls?: CallPart[];
+  tool_call_chunks?: CallPart[];
+  additional_kwargs?: Record<string, unknown>;
+  response_metadata?: Record<string, unknown>;
+  usage_metadata?: { input_tokens?: number; output_tokens?: number };
+}
+
+interface CallPart {
+  id?: string;
+  index?: number;
+  name?: string;
+  args?: unknown;
+}
+
+const ROLES = new Map<string | undefined, Message['role']>([
+  ['human', 'user'],
+  ['user', 'user'],
+  ['ai', 'assistant'],
+  ['assistant', 'assistant'],
+  ['system', 'system'],
+  ['developer', 'system'],
+  ['tool', 'tool'],
+]);
+
+/**
+ * History as LangChain's messages, fit to send: each tool call is followed by its result, and a
+ * result without its call is left out. It is async because it loads @langchain/core.
+ */
+export async function toLangChainMessages(messages: Message[]): Promise<LangChainMessage[]> {
+  const { AIMessage, HumanMessage, SystemMessage, ToolMessage } =
+    await import('@langchain/core/messages');
+  // Some providers match a result with its call by the tool's name.
+  const names = new Map<string, string>();
+  const converted = wellFormed(messages).map(({ role, content, toolCalls = [], toolCallId }) => {
+    if (role === 'user') return new HumanMessage(content);
+    if (role === 'system') return new SystemMessage(content);
+    if (role === 'tool') {
+      const id = toolCallId ?? '';
+      return new ToolMessage({ content, tool_call_id: id, name: names.get(id) });
+    }
+    const tool_calls = toolCalls.map((call) => {
+      const { id, name } = call;
+      names.set(id, name);
+      return { type: 'tool_call' as const, id, name, args: readArguments(call) ?? {} };
+    });
+    return new AIMessage({ content, tool_calls });
+  });
+  return converted as LangChainMessage[];
+}
+
+/** LangChain's messages as history. Of content in blocks, only the text is kept. */
+export function fromLangChainMessages(
+  messages: readonly { type: string; content: unknown }[],
+): Message[] {
+  return messages.map((message: MessageParts, index) => {
+    const role = ROLES.get(message?.type === 'generic' ? message.role : message?.type);
+    if (!role) {
+      throw new TurnflowError(
+        'invalid_argument',
+        `Message ${index} is not a LangChain human, AI, system or tool message.`,
+        { retryable: false },
+      );
+    }
+    const content = textOf(message);
+    if (role === 'tool') return { role, content, toolCallId: message.tool_call_id };
+    const toolCalls = wholeCallsOf(message);
+    return toolCalls.length > 0 ? { role, content, toolCalls } : { role, content };
+  });
+}
+
+export function textOf({ content }: { content: unknown }): string {
+  if (!Array.isArray(content)) return typeof content === 'string' ? content : '';
+  return content.map((block) => (block?.type === 'text' ? (block.text ?? '') : '')).join('');
+}
+
+/** The invalid calls too, with their raw text, so that the model can be told of them. */
+export function wholeCallsOf(message: MessageParts): ToolCall[] {
+  const calls = [...(message.tool_calls ?? []), ...(message.invalid_tool_calls ?? [])];
+  return calls.map(({ id, name = '', args = {} }) => ({
+    id: id || `call_${randomUUID()}`,
+    name,
+    arguments: typeof args === 'string' ? args : JSON.stringify(args),
+  }));
+}
