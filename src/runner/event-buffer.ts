@@ -23,7 +23,7 @@ export class EventBuffer {
   push(event: Heard): void {
     const size = event.type === 'token' ? event.text.length : JSON.stringify(event).length;
     const full = this.queue.length >= MAX_EVENTS || this.characters + size > MAX_CHARACTERS;
-    if (full) this.overflow(event);
+    if (full && !this.isEmpty) this.overflow(event);
     else {
       this.queue.push({ event, size });
       this.characters += size;
@@ -58,7 +58,9 @@ export class EventBuffer {
 
   /** Merges into a marker at the end of the queue, so that overflow itself takes no room. */
   private overflow(event: Heard): void {
-    const tail = this.queue.slice(-2).map((entry) => entry.event);
+    const last = this.queue.slice(-2).map((entry) => entry.event);
+    // A marker with an event behind it stands for an earlier gap.
+    const tail = last.slice(last.findLastIndex((other) => !isMarker(other)) + 1);
     if ('id' in event) {
       const hint = tail.findLast((other) => other.type === 'stored');
       if (hint) hint.id = Math.max(hint.id, event.id);
@@ -75,4 +77,8 @@ export class EventBuffer {
     const { sessionId } = event;
     this.queue.splice(place, 0, { event: { type: 'missed', sessionId, count: 1 }, size: 0 });
   }
+}
+
+function isMarker({ type }: Heard | MissedEvent): boolean {
+  return type === 'stored' || type === 'missed';
 }

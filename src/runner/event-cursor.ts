@@ -2,7 +2,8 @@ import type { SessionStorage } from '../storage/session-storage.js';
 import type { Session } from '../storage/session.js';
 import { eventsOf, lastEventId, type EventSource, type StoredEvent } from './turn-event.js';
 
-const ROWS_PER_READ = 200;
+/** Few, because a step can be as large as the state, and a slow reader holds what was read. */
+const ROWS_PER_READ = 50;
 
 export type SessionRef = Omit<EventSource, 'replySeq'>;
 export type Stored = EventSource & StoredEvent;
@@ -42,8 +43,8 @@ export class EventCursor {
     return cursor;
   }
 
-  hasPassed(id: number): boolean {
-    return id <= this.lastId;
+  async sessionExists(): Promise<boolean> {
+    return (await this.storage.get(this.session.sessionId)) !== undefined;
   }
 
   /** Moves past an event if it is the very next one. */
@@ -51,21 +52,22 @@ export class EventCursor {
     const ends = event.type === 'done' || event.type === 'error';
     // A reply that waits for nothing leaves the id of its `waiting` event unused.
     const gap = ends && !event.result.waitingFor ? 2 : 1;
-    if (this.hasPassed(event.id) || event.id > this.lastId + gap) return false;
+    if (event.id <= this.lastId || event.id > this.lastId + gap) return false;
     this.lastId = event.id;
     if (event.type === 'task_end') this.steps = event.step.seq;
     if (ends) this.replies = event.replySeq;
     return true;
   }
 
-  /** Reads on from storage, as far as the id or as there are events. */
-  async *catchUp(upTo = Infinity): AsyncGenerator<Stored> {
+  /** Reads on from storage, as far as the id or as there are events, or until told to give way. */
+  async *catchUp(upTo = Infinity, givesWay = (): boolean => false): AsyncGenerator<Stored> {
     const { sessionId } = this.session;
     const limit = Math.min(ROWS_PER_READ, upTo - this.lastId);
     for (let moved = true; moved && this.lastId < upTo;) {
       // The two reads are no snapshot, but `pass` stops at any gap and the next round fills it.
       const replies = await this.storage.listReplies(sessionId, { after: this.replies, limit });
       const steps = await this.storage.listSteps(sessionId, { after: this.steps, limit });
+      if (givesWay()) return;
       moved = false;
       for (const event of eventsOf(this.session, { steps, replies })) {
         if (event.id > upTo || !this.pass(event)) continue;

@@ -1,3 +1,4 @@
+import { isTurnflowError } from '../graph/turnflow-error.js';
 import type { Subscription } from './cluster.js';
 import { EventBuffer } from './event-buffer.js';
 import type { EventCursor } from './event-cursor.js';
@@ -6,6 +7,10 @@ import type { StreamEvent } from './turn-event.js';
 
 /** How long a reader hears nothing before it looks in storage for what another process did. */
 const QUIET_MS = 1000;
+/** With a cluster, a look only makes up for a lost message. */
+const SHARED_QUIET_MS = 5000;
+/** To see that a session was deleted means loading its state, so not every look does. */
+const LOOKS_PER_CHECK = 10;
 
 /** One reader's view of a session: what is heard as it happens, with gaps filled from storage. */
 export class EventFeed {
@@ -14,6 +19,8 @@ export class EventFeed {
   private readonly buffer = new EventBuffer();
   private readonly subscription: Subscription;
   private readonly stopSignals: AbortSignal[];
+  private readonly quietMs: number;
+  private looks = 0;
   private ended = false;
 
   /** Starts to listen at once. The feed ends when any of the signals aborts. */
@@ -23,6 +30,7 @@ export class EventFeed {
     signals: (AbortSignal | undefined)[],
   ) {
     this.subscription = hub.follow(cursor.session.sessionId, (event) => this.buffer.push(event));
+    this.quietMs = hub.isShared ? SHARED_QUIET_MS : QUIET_MS;
     this.ready = this.subscription.ready;
     this.stopSignals = signals.filter((signal) => signal !== undefined);
     for (const signal of this.stopSignals) signal.addEventListener('abort', this.end);
@@ -41,16 +49,30 @@ export class EventFeed {
   async *read(storedUpTo = 0): AsyncGenerator<StreamEvent> {
     try {
       yield* this.cursor.catchUp(storedUpTo);
+      yield* this.look();
       while (!this.ended || !this.buffer.isEmpty) {
-        const heard = await this.buffer.take(QUIET_MS);
-        if (heard === undefined) {
-          if (!this.ended) yield* this.cursor.catchUp();
-        } else if (!('id' in heard)) yield heard;
+        const heard = await this.buffer.take(this.quietMs);
+        if (heard === undefined) yield* this.look();
+        else if (!('id' in heard)) yield heard;
         else if (heard.type !== 'stored' && this.cursor.pass(heard)) yield heard;
         else yield* this.cursor.catchUp(heard.id);
       }
     } finally {
       this.end();
+    }
+  }
+
+  /** Reads what was stored unheard. It gives way to anything heard, which it could overtake. */
+  private async *look(): AsyncGenerator<StreamEvent> {
+    const hasHeard = (): boolean => !this.buffer.isEmpty;
+    if (this.ended || hasHeard()) return;
+    try {
+      yield* this.cursor.catchUp(Infinity, hasHeard);
+      this.looks += 1;
+      if (this.looks % LOOKS_PER_CHECK === 0 && !(await this.cursor.sessionExists())) this.end();
+    } catch (error) {
+      // A reader outlasts an outage: the next look finds what this one would have.
+      if (!isTurnflowError(error, 'storage_unavailable')) throw error;
     }
   }
 }

@@ -11,7 +11,6 @@ export type EventListener = (event: TurnEvent) => unknown;
 export class EventHub {
   private readonly sinks = new Set<EventListener>();
   private readonly watchers = new Map<string, Set<EventListener>>();
-
   private readonly relay: EventRelay | undefined;
 
   constructor(
@@ -19,6 +18,11 @@ export class EventHub {
     cluster: Cluster | undefined,
   ) {
     this.relay = cluster && new EventRelay(cluster);
+  }
+
+  /** Whether other processes' events are heard here. */
+  get isShared(): boolean {
+    return this.relay !== undefined;
   }
 
   /** Listens to every session. Returns the function that stops it. */

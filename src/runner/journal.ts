@@ -20,6 +20,7 @@ export class Journal {
   statusMessage: string | undefined;
 
   private readonly responses: string[] = [];
+  private readonly stepResponses = new Map<number, string>();
   private records = noRecords();
   private version: number;
   private messageCount: number;
@@ -50,6 +51,11 @@ export class Journal {
     return this.responses.join('\n\n');
   }
 
+  /** What a step of this run gave as its response. */
+  responseOf(seq: number): string {
+    return this.stepResponses.get(seq) ?? '';
+  }
+
   /** Takes up the responses that a turn had given before its process died. */
   async recallResponses(after: number): Promise<void> {
     const messages = await this.store.listMessages(this.session.id, { after });
@@ -75,6 +81,7 @@ export class Journal {
     if (!response) return;
     this.addMessage({ role: 'assistant', content: response }, true, at);
     this.responses.push(response);
+    this.stepResponses.set(this.stepCount, response);
   }
 
   openApproval(approval: NewApproval): void {

@@ -110,8 +110,8 @@ function createScope({ claimed, tree, emit, signal, ...shared }: TurnSetup): Tur
   const { session, trigger } = claimed;
   const clockOffset = Date.parse(claimed.now) - performance.now();
   const source = { sessionId: session.id, workflow: session.graphId };
-  const journal = new Journal(session, tree, shared.store, (records) => {
-    eventsOf(source, records).forEach(emit);
+  const journal: Journal = new Journal(session, tree, shared.store, (records) => {
+    eventsOf(source, records, (seq) => journal.responseOf(seq)).forEach(emit);
   });
   return {
     ...shared,

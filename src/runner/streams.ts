@@ -74,11 +74,11 @@ export class Streams {
       session,
       after === 'latest' ? newest : after,
     );
-    if (isFinished(session.status)) return cursor.catchUp(newest);
+    if (isFinished(session.status)) return untilFinished(cursor.catchUp(newest), signal);
 
     const feed = new EventFeed(this.hub, cursor, [signal, this.closed]);
     await feed.ready;
-    return untilFinished(feed.read(newest));
+    return untilFinished(feed.read(newest), signal);
   }
 }
 
@@ -104,6 +104,7 @@ async function* readTurn(
   }
   try {
     for await (const event of heardThenStored()) {
+      if (signal?.aborted) return;
       if (event.type !== 'missed' && event.replySeq !== turn.replySeq) continue;
       yield event;
       if (event.type === 'done' || event.type === 'error') return;
@@ -115,8 +116,12 @@ async function* readTurn(
   }
 }
 
-async function* untilFinished(events: AsyncIterable<StreamEvent>): AsyncGenerator<StreamEvent> {
+async function* untilFinished(
+  events: AsyncIterable<StreamEvent>,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<StreamEvent> {
   for await (const event of events) {
+    if (signal?.aborted) return;
     yield event;
     if (event.type === 'done' && isFinished(event.result.status)) return;
   }

@@ -15,7 +15,14 @@ export type LiveEvent = { taskId: string; path?: string } & (
 
 /** Events that are derived from stored rows. Within a session their ids rise strictly. */
 export type StoredEvent = { id: number } & (
-  | { type: 'task_end'; taskId: string; path?: string; step: Step }
+  | {
+      type: 'task_end';
+      taskId: string;
+      path?: string;
+      step: Step;
+      /** The step's share of the turn's response. Absent when the event is read from storage. */
+      response?: string;
+    }
   | { type: 'waiting'; waitingFor: WaitingFor; approvals: PendingApproval[] }
   | { type: 'done'; result: TurnResult }
   | { type: 'error'; error: TaskFailure; result: TurnResult }
@@ -58,11 +65,13 @@ export function lastEventId(stepCount: number, replyCount: number): number {
 export function eventsOf(
   { sessionId, workflow }: Omit<EventSource, 'replySeq'>,
   rows: { steps: Step[]; replies: Reply[] },
+  responseOf?: (stepSeq: number) => string,
 ): (EventSource & StoredEvent)[] {
   const events: (EventSource & StoredEvent)[] = rows.steps.map((step) => {
     const { taskId, path, replySeq } = step;
     const id = lastEventId(step.seq, replySeq - 1);
-    return { type: 'task_end', id, sessionId, workflow, replySeq, taskId, path, step };
+    const live = responseOf && { response: responseOf(step.seq) };
+    return { type: 'task_end', id, sessionId, workflow, replySeq, taskId, path, step, ...live };
   });
   for (const { seq, stepCount, result } of rows.replies) {
     const source = { sessionId, workflow, replySeq: seq };

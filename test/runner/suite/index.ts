@@ -13,6 +13,7 @@ import { lineSuite } from './line.js';
 import { misuseSuite } from './misuse.js';
 import { onceSuite } from './once.js';
 import { retriesSuite } from './retries.js';
+import { streamsSuite } from './streams.js';
 import { timersSuite } from './timers.js';
 import { valuesSuite } from './values.js';
 import { versionsSuite } from './versions.js';
@@ -36,6 +37,7 @@ const SUITES = {
   versions: versionsSuite,
   executeSession: executeSessionSuite,
   events: eventsSuite,
+  streams: streamsSuite,
 };
 
 /** Every behaviour of the runner, on one store that is opened once. */
