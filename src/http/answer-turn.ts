@@ -1,32 +1,42 @@
 import type { TurnOptions } from '../runner/flow-runner.js';
 import type { TurnResult } from '../storage/records.js';
-import type { Answer } from './exchange.js';
+import { showEvents, toFrames, type EventName } from './event-stream.js';
+import type { Answer, StreamAnswer } from './exchange.js';
 import { failedTurn, Problem } from './problem.js';
 import type { AuthenticatedCall } from './route.js';
+import type { ShownEvent } from './views/event.js';
 import { showTurn, type TurnReply } from './views/turn.js';
 
 const RESPOND_ASYNC = /(^|,)\s*respond-async\s*($|[,;])/i;
 /** Anonymous callers share their keys, so one such as "1" would replay a stranger's reply. */
 const SHORTEST_ANONYMOUS_KEY = 20;
 
+export type TakeTurn = (options: TurnOptions) => Promise<TurnResult>;
+
 /**
  * Takes a turn in the way that the request's headers ask, and makes its reply. `request` is what a
  * repeat under the same Idempotency-Key must match.
  */
 export async function answerTurn(
-  { req, access, notes }: AuthenticatedCall,
+  call: AuthenticatedCall & { query: { events?: EventName[] } },
   request: object,
-  take: (options: TurnOptions) => Promise<TurnResult>,
-): Promise<Answer<TurnReply>> {
+  take: TakeTurn,
+): Promise<Answer<TurnReply> | StreamAnswer> {
+  const { req, access, notes, query } = call;
   const key = req.get('idempotency-key');
   if (access.isAnonymous && key !== undefined && key.length < SHORTEST_ANONYMOUS_KEY) {
     const rule = `random and at least ${SHORTEST_ANONYMOUS_KEY} characters long, as a UUID is`;
     throw new Problem('invalid_request', `Without credentials, Idempotency-Key must be ${rule}.`);
   }
-  const result = await take({
-    idempotency: key === undefined ? undefined : { key, caller: access.owner, request },
-    background: RESPOND_ASYNC.test(req.get('prefer') ?? ''),
-  });
+  const idempotency = key === undefined ? undefined : { key, caller: access.owner, request };
+  if (req.accepts('application/json', 'text/event-stream') === 'text/event-stream') {
+    const names = query.events && [...query.events, 'done' as const, 'error' as const];
+    const events = await streamTurn(call, (options) => take({ ...options, idempotency }), names);
+    return { frames: toFrames(events) };
+  }
+
+  const background = RESPOND_ASYNC.test(req.get('prefer') ?? '');
+  const result = await take({ idempotency, background });
   notes.sessionId = result.sessionId;
   notes.response = result.response;
   if (result.error) throw failedTurn(result, result.error);
@@ -36,4 +46,16 @@ export async function answerTurn(
   const location = `${req.baseUrl}/session/${encodeURIComponent(result.sessionId)}`;
   const headers = { Location: location, 'Preference-Applied': 'respond-async' };
   return { status: 202, headers, body };
+}
+
+/** Resolves once the turn is stored, so that a refusal can still be a reply with its own status. */
+export async function streamTurn(
+  call: AuthenticatedCall,
+  take: TakeTurn,
+  names?: EventName[],
+): Promise<AsyncIterable<ShownEvent>> {
+  const stream = call.runner.streamTurn(take, call.openStream());
+  const { sessionId } = await stream.started;
+  call.notes.sessionId = sessionId;
+  return showEvents(call, stream, { sessionId, names, isOwnTurn: true });
 }

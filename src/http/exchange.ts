@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Request, Response } from 'express';
 import type { Logger } from '../runner/logger.js';
-import { toProblem } from './problem.js';
+import { toProblem, type Problem } from './problem.js';
+import { sendFrames, STREAM_HEADERS, type Frame } from './server-sent-events.js';
 
 const SANE_REQUEST_ID = /^[\w.:=+/@-]{1,128}$/;
 
@@ -17,6 +18,8 @@ export interface LogNotes {
   sessionId?: string;
   content?: string;
   response?: string;
+  /** What a stream reported after its status was sent. */
+  problem?: Problem;
 }
 
 export interface Answer<Body = unknown> {
@@ -25,6 +28,12 @@ export interface Answer<Body = unknown> {
   headers?: Record<string, string>;
   /** A string is sent as plain text, and anything else as JSON. */
   body: Body;
+}
+
+/** A 200 that goes on as server-sent events. */
+export interface StreamAnswer {
+  headers?: Record<string, string>;
+  frames: AsyncIterable<Frame>;
 }
 
 /** One request, from its id to its reply and its line in the log. */
@@ -49,11 +58,22 @@ export class Exchange {
     this.log(answer.status ?? 200);
   }
 
+  /** Resolves, and logs, when the frames end or the client leaves. */
+  async stream({ headers, frames }: StreamAnswer, heartbeatMs: number): Promise<void> {
+    const { req, res, notes } = this;
+    if (!res.headersSent) {
+      res.writeHead(200, { ...STREAM_HEADERS, 'X-Request-Id': this.id, ...headers });
+      if (req.method === 'HEAD') res.end();
+      else await sendFrames(res, frames, heartbeatMs);
+    }
+    this.log(200, notes.problem);
+  }
+
   fail(thrown: unknown): void {
     const problem = toProblem(thrown);
     this.notes.sessionId ??= problem.options.sessionId;
     this.write(problem, 'application/problem+json');
-    this.log(problem.status, problem.code, problem.options.reason);
+    this.log(problem.status, problem);
   }
 
   /** Not `res.json`, which would hash each body for an ETag under the host app's settings. */
@@ -61,9 +81,12 @@ export class Exchange {
     // The host app may have answered already, on a timeout of its own.
     if (this.res.headersSent) return;
     const text = typeof body === 'string' ? body : JSON.stringify(body);
-    this.res.writeHead(status, {
+    const content = {
       'Content-Type': `${type}; charset=utf-8`,
       'Content-Length': Buffer.byteLength(text),
+    };
+    this.res.writeHead(status, {
+      ...(status !== 204 && content),
       'Cache-Control': 'no-store',
       'X-Request-Id': this.id,
       ...headers,
@@ -71,7 +94,7 @@ export class Exchange {
     this.res.end(text);
   }
 
-  private log(status: number, code?: string, reason?: string): void {
+  private log(status: number, problem?: Problem): void {
     const { logger, logMessages } = this.options;
     if (!logger) return;
     const { sessionId, content, response } = this.notes;
@@ -82,9 +105,9 @@ export class Exchange {
       status,
       duration_ms: Math.round((performance.now() - this.startedAt) * 10) / 10,
       session_id: sessionId,
-      ...(code && { code, reason }),
+      ...(problem && { code: problem.code, reason: problem.options.reason }),
       ...(logMessages && { content, response }),
     };
-    logger[status >= 500 ? 'error' : 'info'](fields, 'Request');
+    logger[(problem?.status ?? status) >= 500 ? 'error' : 'info'](fields, 'Request');
   }
 }

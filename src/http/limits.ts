@@ -6,6 +6,8 @@ import { Problem } from './problem.js';
 export interface Limits {
   /** Default 1 MB. */
   maxBodyBytes: number;
+  /** The body of `POST /chat`, whose clients send the whole transcript. Default 8 MB. */
+  maxChatBodyBytes: number;
   /** The characters in a message or a decision's comment. Default 32,000. */
   maxMessageLength: number;
   /** The nesting of a body, itself included. Default 64, at most 250. */
@@ -18,16 +20,28 @@ export interface Limits {
   rateLimit?: number;
   /** How long the database gets to answer `/ready`, and any request in an outage. Default 2,000. */
   readyTimeoutMs: number;
+  /** The streams that one router keeps open at once. Default 2,000. */
+  maxStreams: number;
+  /** One caller's share of them. Default 200. It does not apply in local mode. */
+  maxStreamsPerCaller: number;
+  /** How long a stream may be silent before it sends a comment. Default 15,000. */
+  heartbeatMs: number;
 }
+
+export type BodyLimit = 'maxBodyBytes' | 'maxChatBodyBytes';
 
 const DEFAULTS: Limits = {
   maxBodyBytes: 1024 * 1024,
+  maxChatBodyBytes: 8 * 1024 * 1024,
   maxMessageLength: 32_000,
   maxJsonDepth: 64,
   defaultPageSize: 100,
   maxPageSize: 1000,
   rateLimit: undefined,
   readyTimeoutMs: 2000,
+  maxStreams: 2000,
+  maxStreamsPerCaller: 200,
+  heartbeatMs: 15_000,
 };
 
 /** No store keeps a value much deeper than this. */
@@ -51,9 +65,9 @@ export function toLimits(given: Partial<Limits> = {}): Limits {
   return limits;
 }
 
-export function checkBodySize(bytes: number, { maxBodyBytes }: Limits): void {
-  if (bytes <= maxBodyBytes) return;
-  const detail = `The body is over the body limit (maxBodyBytes) of ${maxBodyBytes} bytes.`;
+export function checkBodySize(bytes: number, limits: Limits, name: BodyLimit): void {
+  if (bytes <= limits[name]) return;
+  const detail = `The body is over the body limit (${name}) of ${limits[name]} bytes.`;
   throw new Problem('body_too_large', detail);
 }
 

@@ -42,11 +42,13 @@ const STATUS = {
   unsupported_body: 415,
   idempotency_key_reused: 422,
   rate_limited: 429,
+  too_many_streams: 429,
   authentication_failed: 500,
   internal_error: 500,
   authentication_unavailable: 503,
   storage_unavailable: 503,
   runner_closed: 503,
+  streams_full: 503,
 } as const;
 
 const FAILED_TURN_STATUS: Partial<Record<ErrorCode, number>> = {
@@ -101,7 +103,8 @@ export class Problem extends Error {
     const { status, code } = this;
     const headers = { ...this.options.headers };
     if (status === 401) headers['WWW-Authenticate'] = 'Bearer';
-    if (status === 503 || (status === 409 && code === 'session_busy')) headers['Retry-After'] = '1';
+    const isBusy = (status === 409 && code === 'session_busy') || code === 'too_many_streams';
+    if (status === 503 || isBusy) headers['Retry-After'] = '1';
     return headers;
   }
 

@@ -8,6 +8,11 @@ const WINDOW_MS = 60_000;
 /** Beyond this many callers in one minute, the earliest are forgotten. */
 export const MAX_CALLERS = 50_000;
 
+/** Whose allowance a request uses. Anonymous callers share a subject, but not an address. */
+export function countedAs(req: Request, { caller, isAnonymous }: Access): string {
+  return isAnonymous ? `address:${req.ip}` : `subject:${caller.subject}`;
+}
+
 /** Counts each caller's requests in the minute that begins with their first. */
 export class RateLimit {
   /** Oldest first, since all last equally long. */
@@ -19,10 +24,10 @@ export class RateLimit {
   ) {}
 
   /** Counts a request, and throws 429 if it is one too many. */
-  async admit(req: Request, { caller, isLocal, isAnonymous }: Access): Promise<void> {
-    const limit = this.limit ?? (isLocal ? 0 : DEFAULT_LIMIT);
+  async admit(req: Request, access: Access): Promise<void> {
+    const limit = this.limit ?? (access.isLocal ? 0 : DEFAULT_LIMIT);
     if (limit === 0) return;
-    const key = isAnonymous ? `rate:address:${req.ip}` : `rate:subject:${caller.subject}`;
+    const key = `rate:${countedAs(req, access)}`;
     // Counted here in any case, so that losing Redis does not start everyone afresh.
     const here = this.countHere(key);
     const { count, resetInMs } = (await this.cluster?.count(key, WINDOW_MS)) ?? here;

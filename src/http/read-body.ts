@@ -1,17 +1,21 @@
 import type { Request } from 'express';
 import { messageOf } from '../graph/turnflow-error.js';
 import { decodeText } from './decode-text.js';
-import { checkBodySize, checkDepth, type Limits } from './limits.js';
+import { checkBodySize, checkDepth, type BodyLimit, type Limits } from './limits.js';
 import { Problem } from './problem.js';
 
 /** A request's JSON, whatever its content type says and whether or not the host app has read it. */
-export async function readBody(req: Request, limits: Limits): Promise<unknown> {
-  checkBodySize(Number(req.headers['content-length'] ?? 0), limits);
+export async function readBody(
+  req: Request,
+  limits: Limits,
+  limit: BodyLimit = 'maxBodyBytes',
+): Promise<unknown> {
+  checkBodySize(Number(req.headers['content-length'] ?? 0), limits, limit);
   const taken = req.readableDidRead || req.readableEnded;
-  const body = taken ? leftByHost(req) : await readBytes(req, limits);
+  const body = taken ? leftByHost(req) : await readBytes(req, limits[limit]);
 
   if (typeof body === 'string' || Buffer.isBuffer(body)) {
-    checkBodySize(Buffer.byteLength(body), limits);
+    checkBodySize(Buffer.byteLength(body), limits, limit);
     const text = typeof body === 'string' ? body : decodeText(body, req.headers['content-type']);
     const json = parseJson(text);
     checkDepth(json, limits);
@@ -19,12 +23,12 @@ export async function readBody(req: Request, limits: Limits): Promise<unknown> {
   }
   checkDepth(body, limits);
   const sizeIsUnknown = !req.headers['content-length'] || req.headers['content-encoding'];
-  if (sizeIsUnknown) checkBodySize(Buffer.byteLength(JSON.stringify(body)), limits);
+  if (sizeIsUnknown) checkBodySize(Buffer.byteLength(JSON.stringify(body)), limits, limit);
   return body;
 }
 
 /** Stops at the limit. Express's own parsers wait for the end of the upload before they refuse. */
-function readBytes(req: Request, { maxBodyBytes }: Limits): Promise<Buffer> {
+function readBytes(req: Request, maxBytes: number): Promise<Buffer> {
   const encoding = req.headers['content-encoding'];
   if (encoding && encoding.toLowerCase() !== 'identity') {
     throw new Problem('unsupported_body', 'Send the body uncompressed, with no Content-Encoding.');
@@ -37,7 +41,7 @@ function readBytes(req: Request, { maxBodyBytes }: Limits): Promise<Buffer> {
     const collect = (chunk: Buffer): void => {
       chunks.push(chunk);
       size += chunk.length;
-      if (size <= maxBodyBytes) return;
+      if (size <= maxBytes) return;
       req.off('data', collect);
       finish();
     };

@@ -2,8 +2,8 @@ import type { Request } from 'express';
 import type { z } from 'zod';
 import type { FlowRunner } from '../runner/flow-runner.js';
 import type { Access, Action } from './access.js';
-import type { Answer, LogNotes } from './exchange.js';
-import type { Limits } from './limits.js';
+import type { Answer, LogNotes, StreamAnswer } from './exchange.js';
+import type { BodyLimit, Limits } from './limits.js';
 import type { StorageWatch } from './storage-watch.js';
 
 /** What every handler works with. */
@@ -19,6 +19,8 @@ export interface Call {
 /** A call to a route that needs a caller. */
 export interface AuthenticatedCall extends Call {
   access: Access;
+  /** Takes a place among the open streams, or throws. The signal aborts when the reply is over. */
+  openStream(): AbortSignal;
 }
 
 type Who = 'anyone' | Action;
@@ -39,6 +41,10 @@ export interface Route<
   params?: Params;
   query?: Query;
   body?: Body;
+  /** Default `maxBodyBytes`. */
+  bodyLimit?: BodyLimit;
+  /** Whether a 200 is `text/event-stream`: always, or when the request's `Accept` asks. */
+  streams?: 'always' | 'on request';
   /** By status. Any other status comes with a problem. */
   replies: { 200: Reply; 202?: Reply };
   handle(
@@ -47,7 +53,7 @@ export interface Route<
       query: z.output<Query>;
       body: z.output<Body>;
     },
-  ): Promise<Answer<z.output<Reply>>>;
+  ): Promise<Answer<z.output<Reply>> | StreamAnswer>;
 }
 
 /** Types a handler by its route's schemas, and gives routes one type so that they can be listed. */

@@ -5,8 +5,9 @@ import type { FlowRunner } from '../runner/flow-runner.js';
 import { Access } from './access.js';
 import { identify, type Authenticate } from './caller.js';
 import { cors } from './cors.js';
-import { Exchange, type Answer, type LogOptions } from './exchange.js';
+import { Exchange, type LogOptions } from './exchange.js';
 import { toLimits, type Limits } from './limits.js';
+import { OpenStreams } from './open-streams.js';
 import { parseInput } from './parse-input.js';
 import { Problem } from './problem.js';
 import { RateLimit } from './rate-limit.js';
@@ -33,6 +34,7 @@ export interface RouterOptions extends LogOptions {
 interface Setup extends Omit<Call, 'req' | 'notes'> {
   hooks: readonly Authenticate[];
   rateLimit: RateLimit;
+  openStreams: OpenStreams;
 }
 
 /** The HTTP API, to mount in any Express app at any prefix. Other paths are left to that app. */
@@ -72,13 +74,14 @@ function toSetup(options: RouterOptions): Setup {
   const limits = toLimits(options.limits);
   const rateLimit = new RateLimit(limits.rateLimit, runner.cluster);
   const storageWatch = new StorageWatch(runner.storage, limits.readyTimeoutMs);
-  return { runner, limits, isDraining, hooks, rateLimit, storageWatch };
+  const openStreams = new OpenStreams(limits);
+  return { runner, limits, isDraining, hooks, rateLimit, openStreams, storageWatch };
 }
 
 function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler {
-  const { hooks, rateLimit, ...shared } = setup;
+  const { hooks, rateLimit, openStreams, ...shared } = setup;
   const { runner, limits, storageWatch } = shared;
-  const { who } = route;
+  const { who, bodyLimit } = route;
   return async (req, res) => {
     const exchange = new Exchange(req, res, options, route.path);
     try {
@@ -90,13 +93,16 @@ function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler 
         ...shared,
         req,
         access,
+        openStream: access && (() => openStreams.admit(req, res, access)),
         notes: exchange.notes,
         params: route.params && parseInput(route.params, req.params, 'path parameter'),
         query: route.query && parseInput(route.query, queryOf(req), 'query parameter'),
-        body: route.body && parseInput(route.body, await readBody(req, limits), 'field'),
+        body: route.body && parseInput(route.body, await readBody(req, limits, bodyLimit), 'field'),
       };
-      const handle = (): Promise<Answer> => route.handle(call as Parameters<Route['handle']>[0]);
-      exchange.answer(await (access ? storageWatch.guard(handle) : handle()));
+      const handle = () => route.handle(call as Parameters<Route['handle']>[0]);
+      const answer = await (access ? storageWatch.guard(handle) : handle());
+      if ('frames' in answer) await exchange.stream(answer, limits.heartbeatMs);
+      else exchange.answer(answer);
     } catch (thrown) {
       exchange.fail(thrown);
     }

@@ -18,6 +18,9 @@ test('a signal stops new connections, closes idle ones and lets a running turn a
   idle.write('GET /health HTTP/1.1\r\nHost: localhost\r\n\r\n');
   await once(idle, 'data');
 
+  const { body } = await server.request('/execute', { content: 'Hi' });
+  const stream = await fetch(`${server.url}/session/${body.session_id}/events`);
+
   // Two at once, as one Ctrl-C under npm gives.
   server.child.kill('SIGINT');
   server.child.kill('SIGTERM');
@@ -32,6 +35,8 @@ test('a signal stops new connections, closes idle ones and lets a running turn a
   server.child.stdin.write('go');
   expect(await reply).toMatchObject({ status: 200, body: { response: 'Let go.' } });
   expect(await server.exited).toBe(0);
+  // Reading would fail, had the stream been cut off and not ended.
+  expect(await stream.text()).toContain('event: done');
 });
 
 test('a turn that outlasts TURNFLOW_GRACE_MS gets 503', async () => {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { createRouter } from 'turnflow';
 import { anonymous } from '../../src/http/anonymous.js';
 import { openStore } from '../support/stores.js';
@@ -22,6 +23,11 @@ const serve = (options) => serveApi({ authenticate, ...options });
 const message = (session_id) => ({ session_id, content: 'Hi' });
 const retry = (session_id) => ({ session_id });
 const approve = () => ({ decision: 'approve' });
+const chat = (id) => ({
+  id,
+  messages: [{ id: 'm', role: 'user', parts: [{ type: 'text', text: 'Hi' }] }],
+});
+const newChat = () => chat(randomUUID());
 
 // prettier-ignore
 const TABLE = [
@@ -34,6 +40,9 @@ const TABLE = [
   ['post', '/execute',              'failed',  message,    [401, 200, 200, 404, 404, 404, 404, 403]],
   // The retry runs, and fails as before.
   ['post', '/execute',              'failed',  retry,      [401, 500, 500, 404, 404, 404, 404, 500]],
+  ['post', '/chat',                 'new',     newChat,    [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['post', '/chat',                 'waiting', chat,       [401, 200, 200, 404, 404, 404, 403, 403]],
+  ['get',  '/session/:id/events',   'ended',   undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
   ['get',  '/session/:id',          'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
   ['get',  '/session/:id/messages', 'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
   ['get',  '/session/:id/steps',    'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
@@ -79,6 +88,7 @@ describe.each(['memory', 'postgres'])('on %s', (store) => {
     for (const token of Object.values(CALLERS)) {
       const input = state === 'failed' ? 'fail' : 'Hi';
       const { sessionId, approvals } = await runner.run(null, { input, owner: 'ann' });
+      if (state === 'ended') await runner.cancel(sessionId);
       const id = path.startsWith('/approvals') ? approvals[0].id : sessionId;
       const before = await storage.get(sessionId);
       const reply = await as(token).call(method, path.replace(':id', id)).send(bodyFor?.(id));
@@ -119,6 +129,8 @@ describe.each(['memory', 'postgres'])('on %s', (store) => {
     expect(await whoSees(api, list, anItem)).toBe('owner ownerWithRole approver ops');
     expect(await whoSees(api, list, text('risk'))).toBe('approver ops');
     expect(await whoSees(api, list, text('Dubious'))).toBe('approver ops');
+    expect(await whoSees(api, `${session}/events`, text('risk'))).toBe('approver ops');
+    expect(await whoSees(api, `${session}/events`, text('["draft"]'))).toBe('approver ops');
   });
 
   test("an owner sees no state where the session's graph is not served", async () => {
@@ -148,6 +160,9 @@ describe.each(['memory', 'postgres'])('on %s', (store) => {
     expect(await whoSees(api, `${session}/steps`, text(SECRET))).toBe('ops');
     expect(await whoSees(api, session, text(SECRET))).toBe('');
     expect(await whoSees(api, '/sessions', text(SECRET))).toBe('');
+    await api.ann.post(`${session}/cancel`);
+    expect(await whoSees(api, `${session}/events`, text(SECRET))).toBe('ops');
+    expect(await whoSees(api, `${session}/events?events=error`, text(SECRET))).toBe('');
   });
 });
 

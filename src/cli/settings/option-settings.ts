@@ -29,12 +29,16 @@ export const OPTION_SETTINGS = {
   } satisfies Table<ConnectOptions>,
   limits: {
     maxBodyBytes: ['TURNFLOW_MAX_BODY_BYTES', 1],
+    maxChatBodyBytes: ['TURNFLOW_MAX_CHAT_BODY_BYTES', 1],
     maxMessageLength: ['TURNFLOW_MAX_MESSAGE_LENGTH', 1],
     maxJsonDepth: ['TURNFLOW_MAX_JSON_DEPTH', 1, DEEPEST],
     defaultPageSize: ['TURNFLOW_DEFAULT_PAGE_SIZE', 1],
     maxPageSize: ['TURNFLOW_MAX_PAGE_SIZE', 1],
     rateLimit: ['TURNFLOW_RATE_LIMIT', 0],
     readyTimeoutMs: ['TURNFLOW_READY_TIMEOUT_MS', 1],
+    maxStreams: ['TURNFLOW_MAX_STREAMS', 1],
+    maxStreamsPerCaller: ['TURNFLOW_MAX_STREAMS_PER_CALLER', 1],
+    heartbeatMs: ['TURNFLOW_HEARTBEAT_MS', 1],
   } satisfies Table<Limits>,
 };
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { APPROVAL_STATUSES } from '../../storage/records.js';
 import { answerTurn } from '../answer-turn.js';
+import { eventsQuery } from '../event-stream.js';
 import { checkLength, pageSize } from '../limits.js';
 import { pageOf, pageQuery, showPage } from '../paging.js';
 import { defineRoute } from '../route.js';
@@ -40,6 +41,8 @@ export const decideApproval = defineRoute({
   summary: 'Decide a pending approval, and take the turn that follows',
   who: 'decide',
   params: z.object({ id: z.string() }),
+  query: eventsQuery,
+  streams: 'on request',
   body: z.strictObject({
     decision: z.enum(['approve', 'reject']),
     comment: z.string().nullish(),

@@ -1,5 +1,7 @@
 import type { Route } from '../route.js';
 import { decideApproval, listApprovals } from './approvals.js';
+import { chat } from './chat.js';
+import { followSession } from './events.js';
 import { execute } from './execute.js';
 import { health, ready } from './health.js';
 import { cancelSession, getSession, listMessages, listSessions, listSteps } from './sessions.js';
@@ -10,9 +12,11 @@ export const PROBES: readonly Route[] = [health, ready];
 /** Express tries them in order, so the busiest comes first. */
 export const ROUTES: readonly Route[] = [
   execute,
+  chat,
   getSession,
   listMessages,
   listSteps,
+  followSession,
   cancelSession,
   listSessions,
   listApprovals,

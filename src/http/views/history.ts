@@ -34,6 +34,8 @@ export const stepSchema = z.object({
   error: z.string().nullable().optional(),
   notes: stateSchema.nullable().optional(),
   attempts: z.int(),
+  input_tokens: z.int().nullable(),
+  output_tokens: z.int().nullable(),
   started_at: z.iso.datetime(),
   duration_ms: z.number(),
 });
@@ -73,6 +75,8 @@ export function showStep(
     removed: step.removed.filter(seesKey),
     ...(access.isOperator && { error, notes }),
     attempts: step.attempts,
+    input_tokens: step.inputTokens ?? null,
+    output_tokens: step.outputTokens ?? null,
     started_at: step.startedAt,
     duration_ms: step.durationMs,
   };
