@@ -1,15 +1,17 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { freePort } from '../support/free-port.js';
 import { killAll, runTurnflow, spawnTurnflow, startServer } from '../support/turnflow-process.js';
+import { until } from '../support/until.js';
 
 const CONTROLS = '\u001b[2J\u001b]0;title\u0007\u009b1m\r\u202e';
+const WORKFLOWS = ['test/fixtures/cli/trials.js', 'test/fixtures/cli/streaming.js'];
 
 let server;
 beforeAll(async () => {
   const env = { TURNFLOW_API_KEYS: 'web-key:web,desk-key:desk:manager' };
-  server = await startServer(['--memory', 'test/fixtures/cli/trials.js'], { env });
+  server = await startServer(['--memory', ...WORKFLOWS], { env });
 });
 afterAll(killAll);
 
@@ -84,6 +86,31 @@ describe('turnflow chat', () => {
 
     expect(result).toMatchObject({ code: 0, stdout: '1: once only\n\n' });
     expect(keys).toEqual(Array(4).fill(keys[0]));
+  });
+
+  test('prints tokens as they come, and nothing twice after a lost connection', async () => {
+    const replies = [];
+    const proxy = createServer((req, res) => {
+      const { method, headers } = req;
+      if (method === 'POST') replies.push(res);
+      req.pipe(
+        request(server.url + req.url, { method, headers }, (reply) =>
+          reply.pipe(res.writeHead(reply.statusCode, reply.headers)),
+        ),
+      );
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    const url = `http://127.0.0.1:${proxy.address().port}`;
+    const command = spawnTurnflow(['chat', '--workflow', 'streaming', '--url', url], as('web'));
+    command.child.stdin.end('Go\n');
+    await until(() => command.stdout === 'First.\n\nHalf 😀');
+
+    replies[0].destroy();
+    await until(() => replies[1]?.headersSent);
+    server.child.stdin.write('go');
+    expect(await command.exited).toBe(0);
+    proxy.close();
+    expect(command.stdout).toBe('First.\n\nHalf 😀 and whole.\n\nLast.\n\n');
   });
 
   test('says how to start a server when none answers', async () => {

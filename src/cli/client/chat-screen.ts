@@ -1,7 +1,11 @@
 import { clearScreenDown, createInterface, cursorTo, moveCursor } from 'node:readline';
 import { styleText } from 'node:util';
+import type { TextPiece } from '../../http/response-text.js';
 import { plainLine, plainText } from '../plain-text.js';
 import type { Standing } from './replies.js';
+
+/** Half of a character, whose other half is in the next token. */
+const UNFINISHED = /[\ud800-\udbff]$/;
 
 /** The chat's input and output. Messages go to standard output, and notes to standard error. */
 export class ChatScreen {
@@ -17,6 +21,7 @@ export class ChatScreen {
   private isPrompting = false;
   private isClosed = false;
   private shownStanding = '';
+  private heldBack = '';
 
   constructor(onInterrupt: () => void) {
     this.input.on('SIGINT', onInterrupt).on('close', () => (this.isClosed = true));
@@ -34,6 +39,15 @@ export class ChatScreen {
 
   say(text: string): void {
     this.write(process.stdout, `${plainText(text)}\n\n`);
+  }
+
+  /** Prints a response as it is being written. */
+  stream(piece: TextPiece): void {
+    const text = this.heldBack + (piece.type === 'text' ? piece.text : '\n\n');
+    const cut = UNFINISHED.exec(text)?.index ?? text.length;
+    this.heldBack = text.slice(cut);
+    this.write(process.stdout, plainText(text.slice(0, cut)));
+    if (piece.type === 'end' && piece.discarded) this.note('The text above was not kept.');
   }
 
   note(text: string): void {

@@ -1,4 +1,6 @@
+import { ResponseText, type TextPiece } from '../../http/response-text.js';
 import {
+  eventData,
   historyMessage,
   standing,
   turnReply,
@@ -9,13 +11,15 @@ import { RequestError } from './request-error.js';
 import type { ServerClient } from './server-client.js';
 
 /**
- * One session as a client follows it. Messages are read from the history and not from replies,
- * so that each is seen once and in order, whoever began its turn.
+ * One session as a client follows it. Its own turns are streamed, and the history supplies the
+ * rest, so that each response is seen once, whoever began its turn.
  */
 export class Conversation {
   standing: Standing | undefined;
   private lastSeq = 0;
   private lastPage: string | undefined;
+  /** The responses of turns that were streamed, until the history has come past them. */
+  private readonly streamed: string[] = [];
 
   constructor(
     private readonly client: ServerClient,
@@ -38,16 +42,25 @@ export class Conversation {
     return status === 'Running' || approvals.length > 0 || (waiting_for ?? 'user') !== 'user';
   }
 
-  async send(content: string | undefined): Promise<void> {
+  async send(content: string | undefined, show: (piece: TextPiece) => void): Promise<void> {
+    const text = new ResponseText();
+    const body = { content, session_id: this.sessionId, workflow: this.workflow };
+    const onEvent = (name: string, given: unknown): void => {
+      const data = eventData.safeParse(given).data ?? {};
+      this.sessionId ??= data.session_id;
+      text.hear(name, data).forEach(show);
+    };
     try {
-      const body = { content, session_id: this.sessionId, workflow: this.workflow };
-      const reply = await this.client.post('/execute', turnReply, body);
+      const reply = await this.client.post('/execute', turnReply, body, onEvent);
       this.sessionId = reply.session_id;
       this.standing = reply;
     } catch (error) {
       // A first turn that fails has still started a session.
       if (error instanceof RequestError) this.sessionId ??= error.sessionId;
       throw error;
+    } finally {
+      text.close().forEach(show);
+      this.streamed.push(text.settled);
     }
   }
 
@@ -65,10 +78,26 @@ export class Conversation {
     }
     this.lastPage = lastPage;
     this.lastSeq = messages.at(-1)?.seq ?? this.lastSeq;
-    return messages;
+    return this.streamed.splice(0).reduce(withoutResponse, messages);
   }
 
   private get path(): string {
     return `/session/${encodeURIComponent(this.sessionId ?? '')}`;
   }
+}
+
+/** Takes out the run of responses that make up one turn's. */
+function withoutResponse(messages: HistoryMessage[], response: string): HistoryMessage[] {
+  const responses = messages.filter((message) => message.is_response);
+  for (let first = 0; first < responses.length; first++) {
+    let rest = `${response}\n\n`;
+    const run = new Set<HistoryMessage>();
+    for (const message of responses.slice(first)) {
+      if (!rest.startsWith(`${message.content}\n\n`)) break;
+      rest = rest.slice(message.content.length + 2);
+      run.add(message);
+    }
+    if (rest === '') return messages.filter((message) => !run.has(message));
+  }
+  return messages;
 }

@@ -21,6 +21,14 @@ export const standing = z.looseObject({
 
 export const turnReply = standing.extend({ session_id: z.string(), response: z.string() });
 
+/** Whichever of these an event has. */
+export const eventData = z.object({
+  session_id: z.string().optional(),
+  path: z.string().nullish(),
+  text: z.string().optional(),
+  response: z.string().optional(),
+});
+
 export const historyMessage = z.object({
   seq: z.number(),
   role: z.string(),

@@ -4,6 +4,7 @@ export const problem = z.object({
   code: z.string(),
   detail: z.string().optional(),
   session_id: z.string().optional(),
+  status: z.number().optional(),
 });
 
 interface Refusal {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
+import { EventSourceParserStream } from 'eventsource-parser/stream';
 import { z } from 'zod';
 import { messageOf } from '../../graph/turnflow-error.js';
 import { urlOf } from '../address.js';
@@ -11,6 +12,9 @@ export interface ClientFlags {
   url?: string;
   key?: string;
 }
+
+/** Hears a turn's events. A connection that was lost and made again counts as `missed`. */
+export type OnEvent = (name: string, data: unknown) => void;
 
 /** About half a minute in all: enough for a restart, or for a dead replica's lease to lapse. */
 const RETRY_PAUSES_MS = [250, 500, 1000, 2000, 4000, 8000, 15_000];
@@ -46,14 +50,20 @@ export class ServerClient {
   }
 
   /** Every try carries the same idempotency key, so the turn runs once. */
-  post<Body>(path: string, schema: z.ZodType<Body>, body: object): Promise<Body> {
+  post<Body>(
+    path: string,
+    schema: z.ZodType<Body>,
+    body: object,
+    onEvent?: OnEvent,
+  ): Promise<Body> {
     const headers = {
       ...this.headers,
       'Content-Type': 'application/json',
       'Idempotency-Key': randomUUID(),
+      ...(onEvent && { Accept: 'text/event-stream' }),
     };
     const request = { method: 'POST', headers, body: JSON.stringify(body) };
-    return this.withRetries(() => this.send(path, schema, request));
+    return this.withRetries(() => this.send(path, schema, request, onEvent));
   }
 
   /** A list's pages from `cursor` on, each with the cursor that fetched it. */
@@ -85,17 +95,24 @@ export class ServerClient {
     return attempt();
   }
 
-  private async send<Body>(path: string, schema: z.ZodType<Body>, request: RequestInit) {
+  private async send<Body>(
+    path: string,
+    schema: z.ZodType<Body>,
+    request: RequestInit,
+    onEvent?: OnEvent,
+  ) {
     const unreachable = (error: unknown): never => {
       throw this.unreachable((error as Error).cause ?? error);
     };
     const response = await fetch(this.url + path, request).catch(unreachable);
-    const body = parseJson(await response.text().catch(unreachable));
     this.hasAnswered = true;
+    const { headers } = response;
+    const isStream = onEvent && headers.get('Content-Type')?.startsWith('text/event-stream');
+    const reading = isStream ? readStream(response, onEvent) : readWhole(response);
+    const { status, body } = await reading.catch(unreachable);
 
     const answer = schema.safeParse(body);
-    if (response.ok && answer.success) return answer.data;
-    const { status, headers } = response;
+    if (status < 300 && answer.success) return answer.data;
     const { code, detail, session_id } = problem.safeParse(body).data ?? {};
     const said = detail ?? `${this.url} gave HTTP ${status}, and not as a Turnflow server would.`;
     throw new RequestError(status === 401 ? `${said} Pass --key or set TURNFLOW_KEY.` : said, {
@@ -111,6 +128,35 @@ export class ServerClient {
     const reason = `No server answers at ${this.url} (${fault}).`;
     const advice = ' Start one with "turnflow serve", or name yours with --url.';
     return new RequestError(this.hasAnswered ? reason : reason + advice, {});
+  }
+}
+
+interface Reply {
+  status: number;
+  body: unknown;
+}
+
+async function readWhole(response: Response): Promise<Reply> {
+  return { status: response.status, body: parseJson(await response.text()) };
+}
+
+/** A stream's last event is the reply that the request would have had without it. */
+async function readStream({ body }: Response, onEvent: OnEvent): Promise<Reply> {
+  const events = body
+    ?.pipeThrough(new TextDecoderStream())
+    .pipeThrough(new EventSourceParserStream());
+  try {
+    for await (const { event = '', data: text } of events ?? []) {
+      const data = parseJson(text);
+      onEvent(event, data);
+      if (event === 'done') return { status: 200, body: data };
+      if (event === 'error')
+        return { status: problem.safeParse(data).data?.status ?? 500, body: data };
+    }
+    throw new Error('the stream was cut off');
+  } catch (error) {
+    onEvent('missed', {});
+    throw error;
   }
 }
 

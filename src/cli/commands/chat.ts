@@ -72,7 +72,7 @@ async function takeTurn(text: string, conversation: Conversation, screen: ChatSc
   if (text === '' && !conversation.canContinue) return;
   screen.forgetStanding();
   try {
-    await conversation.send(text || undefined);
+    await conversation.send(text || undefined, (piece) => screen.stream(piece));
   } catch (error) {
     if (!(error instanceof RequestError) || conversation.sessionId === undefined) throw error;
     // Piped lines were written for questions that have now not been asked.
