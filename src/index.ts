@@ -19,9 +19,16 @@ export type {
   Usage,
 } from './graph/context.js';
 export type { WaitingFor } from './graph/frame.js';
+export {
+  describeGraph,
+  type EdgeDescription,
+  type GraphDescription,
+  type TaskDescription,
+} from './graph/describe-graph.js';
 export { GraphBuilder } from './graph/graph-builder.js';
 export type { Graph, GraphOptions, Migration, OldSession } from './graph/graph.js';
 export type { Json, JsonObject } from './graph/json.js';
+export { toMermaid } from './graph/mermaid.js';
 export type { Message, ToolCall } from './graph/message.js';
 export { NextAction, type ApprovalRequest, type SignalRequest } from './graph/next-action.js';
 export type { PendingApproval, SessionStatus } from './graph/standing.js';
@@ -99,3 +106,15 @@ export {
   type ToolContext,
   type ToolOptions,
 } from './llm/tool.js';
+
+export { readNumber } from './files/answers/read-number.js';
+export { readYesNo } from './files/answers/read-yes-no.js';
+
+export type { Fault } from './files/fault.js';
+export {
+  checkWorkflow,
+  loadWorkflow,
+  type WorkflowCheck,
+  type WorkflowOptions,
+} from './files/load-workflow.js';
+export { taskKind, type TaskKind } from './files/task-kind.js';
