@@ -11,7 +11,7 @@ import { Problem } from './problem.js';
  * How a caller stands to a session. An `approver` holds a role that one of its approvals names. A
  * `decider` holds the role of the approval in question, and is not the owner.
  */
-type Relation = 'owner' | 'ops' | 'approver' | 'decider';
+type Relation = 'owner' | 'ops' | 'approver' | 'decider' | 'signaller';
 
 /** Who may do what to a session. Any caller may start one, and list what they may read. */
 const RULES = {
@@ -22,6 +22,7 @@ const RULES = {
   },
   retry: { who: ['owner', 'ops'], refusal: 'Only its owner or role "ops" may retry a session.' },
   cancel: { who: ['owner', 'ops'], refusal: 'Only its owner or role "ops" may cancel a session.' },
+  signal: { who: ['ops', 'signaller'], refusal: 'Only role "signal" or "ops" may send a signal.' },
   decide: {
     who: ['decider'],
     refusal: "Only a holder of its role may decide an approval, and never the session's owner.",
@@ -73,6 +74,11 @@ export class Access {
       if (await this.permit(this.action, session, approval.role)) return approval;
     }
     throw new Problem('approval_not_found', 'There is no such approval.');
+  }
+
+  /** Role `signal` may act on a session that it may not read. */
+  mayRead(session: Target): Promise<boolean> {
+    return this.may('read', session);
   }
 
   /** Narrows a list of sessions to those that the caller may read. */
@@ -138,6 +144,8 @@ export class Access {
         return session.owner === subject;
       case 'ops':
         return this.isOperator;
+      case 'signaller':
+        return roles.includes('signal');
       case 'decider':
         return role !== undefined && roles.includes(role) && session.owner !== subject;
       case 'approver': {

@@ -22,20 +22,14 @@ export async function answerTurn(
   request: object,
   take: TakeTurn,
 ): Promise<Answer<TurnReply> | StreamAnswer> {
-  const { req, access, notes, query } = call;
-  const key = req.get('idempotency-key');
-  if (access.isAnonymous && key !== undefined && key.length < SHORTEST_ANONYMOUS_KEY) {
-    const rule = `random and at least ${SHORTEST_ANONYMOUS_KEY} characters long, as a UUID is`;
-    throw new Problem('invalid_request', `Without credentials, Idempotency-Key must be ${rule}.`);
-  }
-  const idempotency = key === undefined ? undefined : { key, caller: access.owner, request };
+  const { req, notes, query } = call;
+  const { idempotency, background } = askedOptions(call, request);
   if (req.accepts('application/json', 'text/event-stream') === 'text/event-stream') {
     const names = query.events && [...query.events, 'done' as const, 'error' as const];
     const events = await streamTurn(call, (options) => take({ ...options, idempotency }), names);
     return { frames: toFrames(events) };
   }
 
-  const background = RESPOND_ASYNC.test(req.get('prefer') ?? '');
   const result = await take({ idempotency, background });
   notes.sessionId = result.sessionId;
   notes.response = result.response;
@@ -43,9 +37,26 @@ export async function answerTurn(
 
   const body = showTurn(result);
   if (result.status !== 'Running') return { body };
-  const location = `${req.baseUrl}/session/${encodeURIComponent(result.sessionId)}`;
-  const headers = { Location: location, 'Preference-Applied': 'respond-async' };
+  const headers = { Location: locationOf(call, result), 'Preference-Applied': 'respond-async' };
   return { status: 202, headers, body };
+}
+
+/** What the headers Idempotency-Key and Prefer ask of a turn. */
+export function askedOptions({ req, access }: AuthenticatedCall, request: object): TurnOptions {
+  const key = req.get('idempotency-key');
+  if (access.isAnonymous && key !== undefined && key.length < SHORTEST_ANONYMOUS_KEY) {
+    const rule = `random and at least ${SHORTEST_ANONYMOUS_KEY} characters long, as a UUID is`;
+    throw new Problem('invalid_request', `Without credentials, Idempotency-Key must be ${rule}.`);
+  }
+  return {
+    idempotency: key === undefined ? undefined : { key, caller: access.owner, request },
+    background: RESPOND_ASYNC.test(req.get('prefer') ?? ''),
+  };
+}
+
+/** Where to poll for a turn that is still running. */
+export function locationOf({ req }: AuthenticatedCall, { sessionId }: TurnResult): string {
+  return `${req.baseUrl}/session/${encodeURIComponent(sessionId)}`;
 }
 
 /** Resolves once the turn is stored, so that a refusal can still be a reply with its own status. */

@@ -18,7 +18,7 @@ export interface LogNotes {
   sessionId?: string;
   content?: string;
   response?: string;
-  /** What a stream reported after its status was sent. */
+  /** A failure that the reply's status does not show. */
   problem?: Problem;
 }
 
@@ -55,7 +55,7 @@ export class Exchange {
 
   answer(answer: Answer): void {
     this.write(answer, typeof answer.body === 'string' ? 'text/plain' : 'application/json');
-    this.log(answer.status ?? 200);
+    this.log(answer.status ?? 200, this.notes.problem);
   }
 
   /** Resolves, and logs, when the frames end or the client leaves. */

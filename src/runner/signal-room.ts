@@ -28,7 +28,8 @@ export function checkSignalRoom(
       `Session "${session.id}" holds signals that no task has waited for, up to ${limit}.`,
       { sessionId: session.id },
     );
-  if (signals.length > maxBufferedSignals) {
+  // Awaited signals may have overfilled the buffer. One that replaces another adds nothing to it.
+  if (signals.length > Math.max(maxBufferedSignals, session.signals.length)) {
     throw full(`the signal limit (maxBufferedSignals) of ${maxBufferedSignals}`);
   }
   if (Buffer.byteLength(JSON.stringify(signals)) > maxStateBytes) {

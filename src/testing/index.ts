@@ -7,6 +7,7 @@ import { leaseCases } from './lease-cases.js';
 import { lineCases } from './line-cases.js';
 import { listCases } from './list-cases.js';
 import { saveCases } from './save-cases.js';
+import { signalCases } from './signal-cases.js';
 import type { StorageCase } from './storage-case.js';
 import { valueCases } from './value-cases.js';
 
@@ -23,6 +24,7 @@ const SUBJECTS = {
   commit: commitCases,
   leases: leaseCases,
   approvals: approvalCases,
+  signals: signalCases,
   effects: effectCases,
 };
 

@@ -5,6 +5,7 @@ import { followSession } from './events.js';
 import { execute } from './execute.js';
 import { health, ready } from './health.js';
 import { cancelSession, getSession, listMessages, listSessions, listSteps } from './sessions.js';
+import { sendSignal } from './signals.js';
 
 /** All that a worker serves. */
 export const PROBES: readonly Route[] = [health, ready];
@@ -18,6 +19,7 @@ export const ROUTES: readonly Route[] = [
   listSteps,
   followSession,
   cancelSession,
+  sendSignal,
   listSessions,
   listApprovals,
   decideApproval,
