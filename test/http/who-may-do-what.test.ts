@@ -47,6 +47,7 @@ const TABLE = [
   ['get',  '/session/:id/messages', 'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
   ['get',  '/session/:id/steps',    'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
   ['post', '/session/:id/cancel',   'waiting', undefined,  [401, 200, 200, 404, 404, 404, 403, 200]],
+  ['post', '/session/:id/signal/:name', 'waiting', undefined, [401, 403, 403, 404, 404, 404, 403, 200]],
   ['get',  '/sessions',             'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
   ['get',  '/approvals',            'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
   ['post', '/approvals/:id',        'waiting', approve,    [401, 403, 403, 404, 404, 404, 200, 403]],
