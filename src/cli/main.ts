@@ -1,10 +1,11 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { messageOf } from '../graph/turnflow-error.js';
 import type { ApprovalsFlags } from './commands/approvals.js';
 import type { ChatFlags } from './commands/chat.js';
 import type { ServeFlags } from './commands/serve.js';
+import type { KindsFlags } from './load-graphs.js';
 import { plainText } from './plain-text.js';
 
 // Each command is imported when it is chosen, so that none pays for another's dependencies.
@@ -16,10 +17,15 @@ const program = new Command('turnflow')
   .version(version)
   .configureHelp({ showGlobalOptions: true });
 
+const FILES = 'YAML or JSON workflows, or modules that default-export graphs';
+const kinds = new Option('--kinds <module>', 'a module that default-exports a list of task kinds');
+
 program
   .command('serve')
   .description('serve workflows over HTTP')
-  .argument('[file...]', 'modules that default-export graphs (default: the built-in services)')
+  .argument('[file...]', `${FILES} (default: the built-in services)`)
+  .addOption(kinds)
+  .option('--allow-commands', 'let the command tasks of workflow files run programs')
   .option('--memory', 'keep sessions in memory only')
   .option('--worker', 'run only background turns, timers and recoveries')
   .option('--allow-unauthenticated', 'let anyone start sessions, without credentials')
@@ -27,6 +33,24 @@ program
   .option('--host <host>', 'address to listen on (default: HOST or 127.0.0.1)')
   .action(async (files: string[], flags: ServeFlags) => {
     await (await import('./commands/serve.js')).serve(files, flags);
+  });
+
+program
+  .command('check')
+  .description('report every fault in workflows, without running a task')
+  .argument('<file...>', FILES)
+  .addOption(kinds)
+  .action(async (files: string[], flags: KindsFlags) => {
+    await (await import('./commands/check.js')).check(files, flags);
+  });
+
+program
+  .command('graph')
+  .description('print workflows as Mermaid flowcharts')
+  .argument('[file...]', `${FILES} (default: the built-in services)`)
+  .addOption(kinds)
+  .action(async (files: string[], flags: KindsFlags) => {
+    await (await import('./commands/graph.js')).graph(files, flags);
   });
 
 program

@@ -4,7 +4,7 @@ import { FlowRunner } from '../../runner/flow-runner.js';
 import type { Logger } from '../../runner/logger.js';
 import { InMemorySessionStorage } from '../../storage/memory/in-memory-session-storage.js';
 import { urlOf } from '../address.js';
-import { loadGraphs } from '../load-graphs.js';
+import { importKinds, loadGraphs, type KindsFlags } from '../load-graphs.js';
 import { openStore, type Store } from '../open-store.js';
 import { builtInServices, logReader, SAMPLE_MESSAGE } from '../server/built-in-services.js';
 import { checkRole, type RoleFlags } from '../server/check-role.js';
@@ -14,11 +14,13 @@ import { curlHint, workerHint } from '../server/curl-hint.js';
 import { HttpListener } from '../server/http-listener.js';
 import { openCluster } from '../server/open-cluster.js';
 import { stopSignal } from '../server/stop-signal.js';
+import { openModel } from '../settings/choose-model.js';
 import { optionsOf } from '../settings/option-settings.js';
 import { readSettings } from '../settings/read-settings.js';
 import { serverSettings } from '../settings/settings.js';
 
-export interface ServeFlags extends RoleFlags {
+export interface ServeFlags extends RoleFlags, KindsFlags {
+  allowCommands?: boolean;
   port?: string;
   host?: string;
 }
@@ -31,7 +33,13 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
   logStrayErrors(logger);
 
   const isBuiltIn = files.length === 0;
-  const graphs = isBuiltIn ? builtInServices(settings) : await loadGraphs(files);
+  const model = openModel(settings);
+  const fileOptions = {
+    model,
+    kinds: await importKinds(flags),
+    allowCommands: flags.allowCommands,
+  };
+  const graphs = isBuiltIn ? builtInServices(model) : await loadGraphs(files, fileOptions);
   const listener = new HttpListener();
   const port = await listener.listen(settings.HOST, settings.PORT);
   const cluster = await openCluster(settings, logger);

@@ -1,5 +1,5 @@
 import type { Graph } from '../../graph/graph.js';
-import { openAiModel } from '../../llm/openai/openai-model.js';
+import type { ChatModel } from '../../llm/chat-model.js';
 import type { Logger } from '../../runner/logger.js';
 import { createClaimsGraph } from '../../services/insurance-claims/index.js';
 import { chooseModel } from '../settings/choose-model.js';
@@ -8,9 +8,8 @@ import type { ModelSettings } from '../settings/settings.js';
 /** A first message for the first of the services. */
 export const SAMPLE_MESSAGE = 'A van scraped my car in the parking lot. The repair is $800.';
 
-export function builtInServices(settings: ModelSettings): Graph[] {
-  const choice = chooseModel(settings);
-  return [createClaimsGraph({ model: choice && openAiModel(choice) })];
+export function builtInServices(model?: ChatModel): Graph[] {
+  return [createClaimsGraph({ model })];
 }
 
 export function logReader(settings: ModelSettings, logger: Logger): void {

@@ -1,3 +1,5 @@
+import type { ChatModel } from '../../llm/chat-model.js';
+import { openAiModel } from '../../llm/openai/openai-model.js';
 import type { ModelSettings } from './settings.js';
 
 export interface ModelChoice {
@@ -11,6 +13,11 @@ const OPENROUTER = { baseURL: 'https://openrouter.ai/api/v1', model: 'openai/gpt
 
 /** The SDK insists on a key, even for a local server that ignores it. */
 const NO_KEY = 'none';
+
+export function openModel(settings: ModelSettings): ChatModel | undefined {
+  const choice = chooseModel(settings);
+  return choice && openAiModel(choice);
+}
 
 /** The model that the settings name, if any. */
 export function chooseModel(settings: ModelSettings): ModelChoice | undefined {

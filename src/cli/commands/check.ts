@@ -1,0 +1,48 @@
+import { formatFault } from '../../files/fault.js';
+import { checkWorkflow, type WorkflowCheck } from '../../files/load-workflow.js';
+import { messageOf } from '../../graph/turnflow-error.js';
+import { ImportError } from '../import-default.js';
+import { inspectionOptions, printAndExit } from '../inspection.js';
+import { importGraphs, isWorkflowFile, type KindsFlags } from '../load-graphs.js';
+import { plainLine } from '../plain-text.js';
+
+/** For what has no place of its own. */
+const TOP = { line: 1, column: 1 };
+
+export async function check(files: string[], flags: KindsFlags): Promise<void> {
+  const options = await inspectionOptions(flags);
+  // Sets, since a file that several others use is checked with each of them.
+  const faults = new Set<string>();
+  const warnings = new Set<string>();
+  for (const file of files) {
+    const found = await (isWorkflowFile(file) ? checkWorkflow(file, options) : checkModule(file));
+    for (const fault of found.faults) faults.add(formatFault(fault));
+    for (const warning of found.warnings) {
+      warnings.add(formatFault({ ...warning, message: `warning: ${warning.message}` }));
+    }
+  }
+  const summary = `${count(faults.size, 'fault')} in ${count(files.length, 'file')}.`;
+  const lines = [...faults, ...warnings, summary].map(plainLine);
+  printAndExit(`${lines.join('\n')}\n`, faults.size > 0 ? 1 : 0);
+}
+
+async function checkModule(file: string): Promise<WorkflowCheck> {
+  try {
+    const doubts = (await importGraphs(file)).flatMap((graph) => graph.warnings);
+    return { faults: [], warnings: doubts.map((message) => ({ file, ...TOP, message })) };
+  } catch (error) {
+    const { reason, place } =
+      error instanceof ImportError ? error : { reason: messageOf(error), place: undefined };
+    // `build()` lists its faults under a heading.
+    const [heading, ...listed] = reason.split('\n- ');
+    const messages = listed.length > 0 ? listed.map((one) => `${heading} ${one}`) : [reason];
+    return {
+      faults: messages.map((message) => ({ file, ...TOP, ...place, message })),
+      warnings: [],
+    };
+  }
+}
+
+function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,17 @@
+import type { Graph } from '../../graph/graph.js';
+import { toMermaid } from '../../graph/mermaid.js';
+import { inspectionOptions, printAndExit } from '../inspection.js';
+import { loadGraphs, type KindsFlags } from '../load-graphs.js';
+import { plainJson } from '../plain-text.js';
+
+export async function graph(files: string[], flags: KindsFlags): Promise<void> {
+  const options = await inspectionOptions(flags);
+  const graphs = files.length > 0 ? await loadGraphs(files, options) : await builtInGraphs();
+  const title = ({ id }: Graph): string =>
+    graphs.length > 1 ? `---\ntitle: ${plainJson(id)}\n---\n` : '';
+  printAndExit(graphs.map((one) => title(one) + toMermaid(one)).join('\n'), 0);
+}
+
+async function builtInGraphs(): Promise<Graph[]> {
+  return (await import('../server/built-in-services.js')).builtInServices();
+}
