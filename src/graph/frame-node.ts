@@ -14,10 +14,13 @@ export interface FrameNode {
 }
 
 export function childNode(parent: FrameNode, graph: Graph, frame: Frame): FrameNode {
-  let schema = graph.stateSchema;
-  if (!frame.isolated)
-    schema = graph.definition.inline ? parent.schema : schema.within(parent.schema);
-  return { frame, graph, schema, parent, children: [] };
+  return { frame, graph, schema: schemaOf(parent, graph, frame), parent, children: [] };
+}
+
+function schemaOf(parent: FrameNode, graph: Graph, frame: Frame): StateSchema {
+  if (frame.isolated) return graph.stateSchema;
+  if (graph.definition.inline) return parent.schema;
+  return graph.stateSchema.within(parent.schema, frame.defaults);
 }
 
 /** How the task at a node runs its children. Throws when it is no such task. */

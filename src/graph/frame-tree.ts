@@ -5,10 +5,9 @@ import type { Json, JsonObject } from './json.js';
 import { SignalBuffer, type Signal } from './signal-buffer.js';
 import { StateDraft, type StateChanges, type StateView } from './state-draft.js';
 
-/** A session's position and state, as stored. */
+/** The root of a session's position, and its state, as stored. */
 export interface StoredTree {
   root: Frame;
-  frames: Frame[];
   state: JsonObject;
   signals: Signal[];
 }
@@ -33,14 +32,11 @@ export class FrameTree {
   private readonly changedFrames = new Map<string, Frame | undefined>();
   private closedApprovals: TreeChanges['closedApprovals'] = [];
 
-  /** Throws when a frame stands at a task or branch that the graph does not have. */
   constructor(graph: Graph, stored: StoredTree) {
     const schema = graph.stateSchema;
     this.root = { frame: stored.root, graph, schema, parent: undefined, children: [] };
     this.state = new Map(Object.entries(stored.state));
     this.signals = new SignalBuffer(stored.signals, graph.latestOnly);
-    if (stored.frames.length === 0) return;
-    this.attach(this.root, new Map(stored.frames.map((frame) => [frame.id, frame])));
   }
 
   /** Every node in declared order, each before its children. */
@@ -57,10 +53,15 @@ export class FrameTree {
   /** Gives a node its children, each queued at the start of its graph. */
   fork(parent: FrameNode, specs: ChildSpec[]): void {
     const composition = compositionAt(parent);
+    this.update(parent, { ...parent.frame, forkedBy: composition.kind });
     parent.children = specs.map((spec, index) => {
       const graph = composition.graphOf(spec);
       const id = `${parent.frame.id}/${index}`;
       const frame: Frame = { ...spec, id, taskId: graph.startTaskId, status: 'queued', visit: 1 };
+      if (graph.version !== 1) frame.version = graph.version;
+      if (!spec.isolated && graph.stateSchema.defaults.size > 0) {
+        frame.defaults = graph.stateSchema.checkAll({});
+      }
       this.changedFrames.set(id, frame);
       return childNode(parent, graph, frame);
     });
@@ -127,18 +128,6 @@ export class FrameTree {
     const outcome = next?.answer?.decision?.outcome ?? 'cancelled';
     if (outcome === 'expired' || outcome === 'cancelled') {
       this.closedApprovals.push({ id: wait.id, status: outcome });
-    }
-  }
-
-  private attach(parent: FrameNode, frames: Map<string, Frame>): void {
-    const next = (): Frame | undefined =>
-      frames.get(`${parent.frame.id}/${parent.children.length}`);
-    for (let frame = next(); frame; frame = next()) {
-      const graph = compositionAt(parent).graphOf(frame as Frame & ChildSpec);
-      if (frame.status !== 'done') graph.task(frame.taskId);
-      const child = childNode(parent, graph, frame);
-      parent.children.push(child);
-      this.attach(child, frames);
     }
   }
 }

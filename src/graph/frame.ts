@@ -51,6 +51,12 @@ export interface Frame extends Partial<ChildSpec> {
   visit: number;
   /** The `seq` of the step that moved here. That step holds the pointer before it, and so on. */
   cameFrom?: number;
+  /** The kind of composition that gave this frame its children. */
+  forkedBy?: string;
+  /** On a child: the version of its graph, when that is not 1. */
+  version?: number;
+  /** On a child that shares state: its schema's defaults, which may be ids or times. */
+  defaults?: JsonObject;
   wait?: Wait;
   answer?: Answer;
   /** What the waiting task asked to get back. It lasts as long as the wait and its answer. */

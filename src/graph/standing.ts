@@ -1,6 +1,5 @@
 import type { TaskFailure } from './context.js';
 import type { Frame, WaitingFor } from './frame.js';
-import { takesMessage } from './trigger.js';
 
 export const SESSION_STATUSES = [
   'Running',
@@ -49,7 +48,8 @@ export function standingOf(frames: Frame[]): Standing {
   const [root] = frames;
   if (root?.status === 'done') return { ...open, status: 'Completed' };
   if (root?.status === 'failed') return { ...open, status: 'Error', error: root.error };
-  if (frames.find(takesMessage)?.status === 'paused') return { ...open, status: 'Paused' };
   const waitingFor = WAIT_ORDER.find((kind) => waits.some((wait) => wait.for === kind));
+  const isPaused = frames.some((frame) => frame.status === 'paused');
+  if (isPaused && waitingFor !== 'user') return { ...open, status: 'Paused' };
   return { ...open, status: 'WaitingForInput', waitingFor };
 }

@@ -74,12 +74,31 @@ export function accessState(draft: StateDraft, schema: StateSchema): StateAccess
       const value = draft.get(toKey(key));
       return copyJson(value === undefined ? schema.defaults.get(key) : value);
     },
-    getAll: () =>
-      copyJson(objectOf(new Map([...schema.defaults, ...Object.entries(objectOf(draft))]))),
+    getAll: () => copyJson(withDefaults(draft, schema)),
     set: (key, value) => draft.write(toKey(key), schema.check(toKey(key), value)),
     remove: (key) => draft.write(toKey(key), undefined),
     clear: () => draft.keys().forEach((key) => draft.write(key, undefined)),
   };
+}
+
+/**
+ * As `getAll`, but a value is copied only when it is read. Each of 1,000 items sees the list that
+ * it came from, and must not pay for a copy of it.
+ */
+export function copyOnRead(view: StateView, schema: StateSchema): JsonObject {
+  const state = withDefaults(view, schema);
+  for (const [key, original] of Object.entries(state)) {
+    const set = (value: Json): Json => {
+      Object.defineProperty(state, key, { value, writable: true });
+      return value;
+    };
+    Object.defineProperty(state, key, { get: () => set(copyJson(original)), set });
+  }
+  return state;
+}
+
+function withDefaults(view: StateView, schema: StateSchema): JsonObject {
+  return objectOf(new Map([...schema.defaults, ...Object.entries(objectOf(view))]));
 }
 
 function toKey(key: unknown): string {

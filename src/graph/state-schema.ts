@@ -23,15 +23,20 @@ export class StateSchema {
   constructor(
     private readonly schema: z.ZodObject | undefined,
     private readonly outer?: StateSchema,
+    madeEarlier: JsonObject = {},
   ) {
     this.fields = new Map(Object.entries<z.ZodType>(schema?.shape ?? {}));
     this.otherKeys = schema && otherKeysOf(schema);
-    this.defaults = new Map([...(outer?.defaults ?? []), ...this.makeDefaults()]);
+    this.defaults = new Map([
+      ...this.makeDefaults(),
+      ...Object.entries(madeEarlier),
+      ...(outer?.defaults ?? []),
+    ]);
   }
 
-  /** This schema for a child that shares its parent's keys, which keep their checks. */
-  within(outer: StateSchema): StateSchema {
-    return new StateSchema(this.schema, outer);
+  /** This schema for a child that shares its parent's keys, which keep their checks and defaults. */
+  within(outer: StateSchema, defaults?: JsonObject): StateSchema {
+    return new StateSchema(this.schema, outer, defaults);
   }
 
   /** The value as it will be stored under the key. */

@@ -13,16 +13,18 @@ export interface UserInput {
 export type Trigger =
   | ({ kind: 'message' } & UserInput)
   | { kind: 'decision'; approvalId: string; decision: Decision }
-  | ({ kind: 'signal' } & Signal)
+  | ({ kind: 'signal'; receivedAt?: number } & Signal)
   | { kind: 'due' };
 
 export function hasContent({ input, payload }: UserInput): boolean {
   return input !== undefined || payload !== undefined;
 }
 
-/** Whether the next message is for this frame. */
-export function takesMessage(frame: Frame): boolean {
-  return frame.status === 'paused' || frame.wait?.for === 'user';
+/** The frame that a message is for. An answer goes to one that asked; an empty run moves on. */
+function addressee(frames: Frame[], message: UserInput): Frame | undefined {
+  const asking = frames.find((frame) => frame.wait?.for === 'user');
+  const paused = frames.find((frame) => frame.status === 'paused');
+  return hasContent(message) ? (asking ?? paused) : (paused ?? asking);
 }
 
 /**
@@ -38,7 +40,7 @@ export function wake(
   const retried = frames.filter((frame) => frame.status === 'failed').map(retry);
   if (trigger.kind === 'message') {
     if (retried.length > 0) return retried;
-    const frame = frames.find(takesMessage);
+    const frame = addressee(frames, trigger);
     if (!frame) return [];
     return [resume(frame, frame.wait && hasContent(trigger) ? {} : undefined)];
   }
@@ -56,7 +58,9 @@ export function wake(
     );
   } else {
     // Deadlines come first, so a late signal is late whether or not the sweep has been by.
-    answer((wait) => expire(wait, now, signals));
+    // One that came in time stays in time, however long its turn took to begin.
+    const receivedAt = trigger.kind === 'signal' ? trigger.receivedAt : undefined;
+    answer((wait) => expire(wait, Math.min(now, receivedAt ?? now), signals));
   }
   if (trigger.kind === 'signal') {
     signals.add({ name: trigger.name, payload: trigger.payload });

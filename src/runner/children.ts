@@ -3,7 +3,7 @@ import type { ChildEnd, Composition } from '../graph/composition/composition.js'
 import { compositionAt, subtree, type FrameNode } from '../graph/frame-node.js';
 import type { FrameTree } from '../graph/frame-tree.js';
 import type { Frame } from '../graph/frame.js';
-import { accessState, StateDraft } from '../graph/state-draft.js';
+import { copyOnRead } from '../graph/state-draft.js';
 import { retry } from '../graph/trigger.js';
 import { pause } from './abortable.js';
 
@@ -15,8 +15,7 @@ const LONGEST_BACKOFF_MS = 10_000;
 
 export function endOf(tree: FrameTree, child: FrameNode): ChildEnd {
   const { frame } = child;
-  const state = (): ReturnType<ChildEnd['state']> =>
-    accessState(new StateDraft(tree.stateOf(child)), child.schema).getAll();
+  const state = (): ReturnType<ChildEnd['state']> => copyOnRead(tree.stateOf(child), child.schema);
   const status = hasEnded(frame) ? (frame.status as ChildEnd['status']) : 'open';
   return { ...frame, name: frame.name ?? '', status, state };
 }
@@ -36,6 +35,8 @@ export class Children {
   private readonly open = new Set<FrameNode>();
   /** No child before this index is queued. */
   private next = 0;
+  /** No child from this index on is needed. */
+  private droppedFrom = Infinity;
   private failed = false;
   private broken: { error: unknown } | undefined;
   private onIdle = (): void => {};
@@ -126,27 +127,28 @@ export class Children {
     if (this.mayRetry(child)) return;
     this.open.delete(child);
     if (child.frame.status === 'failed' && this.rules.skipFailed) this.dismiss(child, 'skipped');
-    if (child.frame.status === 'failed') {
-      this.failed = true;
-      this.stop();
-    }
-    const drops = child.frame.status === 'done' ? this.dropsOf(child) : undefined;
-    if (!drops) return;
-    const { children } = this.parent;
-    const siblings = drops === 'later' ? children.slice(children.indexOf(child) + 1) : children;
-    for (const sibling of siblings) {
-      if (!hasEnded(sibling.frame) || sibling.frame.status === 'failed')
-        this.dismiss(sibling, 'dropped');
+    if (child.frame.status === 'failed') this.fail();
+    if (child.frame.status !== 'done') return;
+    try {
+      const drops = this.rules.drops?.(endOf(this.tree, child));
+      if (drops) this.dropFrom(drops === 'later' ? this.parent.children.indexOf(child) + 1 : 0);
+    } catch {
+      // The parent's step asks again, and there the throw becomes its failure.
+      this.fail();
     }
   }
 
-  private dropsOf(child: FrameNode): 'others' | 'later' | undefined {
-    try {
-      return this.rules.drops?.(endOf(this.tree, child));
-    } catch {
-      // The join asks again, and there the throw becomes the task's failure.
-      return undefined;
+  private fail(): void {
+    this.failed = true;
+    this.stop();
+  }
+
+  private dropFrom(index: number): void {
+    for (const child of this.parent.children.slice(index, this.droppedFrom)) {
+      const { frame } = child;
+      if (!hasEnded(frame) || frame.status === 'failed') this.dismiss(child, 'dropped');
     }
+    this.droppedFrom = Math.min(index, this.droppedFrom);
   }
 
   private dismiss(child: FrameNode, status: 'skipped' | 'dropped'): void {

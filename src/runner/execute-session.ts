@@ -4,7 +4,7 @@ import { isFinished } from '../graph/standing.js';
 import { hasContent } from '../graph/trigger.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import { saveRefusal } from '../storage/check-session.js';
-import { applyCommit } from '../storage/commit.js';
+import { applyCommit, inIdOrder } from '../storage/commit.js';
 import type { SeqRange } from '../storage/queries.js';
 import { noRecords, type Records, type TurnResult } from '../storage/records.js';
 import { originOf } from '../storage/session-origin.js';
@@ -54,6 +54,7 @@ export async function executeSession(
   }
   // As a claim would: until the turn ends, this object can be neither executed again nor saved.
   session.status = 'Running';
+  session.frames = inIdOrder(session.frames);
   const { result } = await runTurn({
     claimed: { session: { ...session }, trigger, tries: 1, now },
     tree,
@@ -69,6 +70,8 @@ export async function executeSession(
 
 /** Writes to the session object, and reads from it first and from its store second. */
 function detachedStore(session: Session, unsaved: Records, storage?: SessionStorage): TurnStore {
+  const effects = new Map(unsaved.effects.map((effect) => [effect.key, effect]));
+
   function past(): SessionStorage {
     if (storage) return storage;
     const message = "To read this session's past, pass its store: executeSession(…, { storage }).";
@@ -92,12 +95,13 @@ function detachedStore(session: Session, unsaved: Records, storage?: SessionStor
     listSteps: (id, range) =>
       read(unsaved.steps, session.stepCount, range, (from, r) => from.listSteps(id, r)),
     async getEffect(id, key) {
-      const own = unsaved.effects.find((effect) => effect.key === key);
+      const own = effects.get(key);
       // Without a look at the saved records, an effect that must never repeat would.
       return own ?? (session.version === 0 ? undefined : past().getEffect(id, key));
     },
     async saveEffect(_id, effect) {
       unsaved.effects.push(effect);
+      effects.set(effect.key, effect);
       return effect;
     },
     async commit(commit) {

@@ -58,7 +58,7 @@ export async function runStep(
 function keepsChildren(node: FrameNode, { error, to }: Outcome): boolean {
   if (node.children.length === 0 || !error || to) return false;
   const childFailed = node.children.some(({ frame }) => frame.status === 'failed');
-  return childFailed || !compositionAt(node).restarts;
+  return childFailed || error.code !== compositionAt(node).restartsAfter;
 }
 
 function keep({ tree, journal }: TurnScope, node: FrameNode, work: Work, at: string): void {

@@ -1,6 +1,6 @@
 import type { ParentContext } from '../graph/composition/composition.js';
 import { lineage, pathOf, type FrameNode } from '../graph/frame-node.js';
-import { copyJson, toValue } from '../graph/json.js';
+import { copyJson, toValue, type Json } from '../graph/json.js';
 import { accessState, type StateDraft } from '../graph/state-draft.js';
 import { endOf } from './children.js';
 import type { HistoryDraft } from './history-draft.js';
@@ -20,7 +20,7 @@ export interface Attempt {
 
 export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt): ParentContext {
   const { session, store, effects } = turn;
-  const { taskId, answer, caught } = node.frame;
+  const { taskId, answer } = node.frame;
   const { signal, state } = attempt;
   const frames = lineage(node).map(({ frame }) => frame);
   const children = node.children.map((child) => endOf(turn.tree, child));
@@ -34,14 +34,14 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     turn: turn.journal.progress.turn,
     attempt: attempt.number,
     input: turn.input.input,
-    payload: copyJson(turn.input.payload),
+    payload: payloadFor(node, turn.input.payload),
     resumed: answer !== undefined,
     decision: copyJson(answer?.decision),
     signals: copyJson(answer?.signals),
     expired: answer?.expired ?? false,
     item: copyJson(frames.find((frame) => frame.item)?.item),
     repair: copyJson(frames.find((frame) => frame.repair)?.repair),
-    error: copyJson(caught),
+    error: copyJson(frames.find((frame) => frame.caught)?.caught),
     signal,
     history: attempt.history,
     memo: node.frame.memo,
@@ -64,4 +64,21 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     once: (name, effect, options) =>
       effects.once({ session, node, store, signal, name, effect, options }) as Promise<never>,
   };
+}
+
+/**
+ * The session's own graph has checked the payload, but a child's may have a schema too. A payload
+ * that fails it is an error when it answers this task, and otherwise was meant for another.
+ */
+function payloadFor(node: FrameNode, payload: Json | undefined): Json | undefined {
+  if (payload === undefined) return undefined;
+  const checker = lineage(node).find(({ graph }) => graph.definition.options.payload);
+  if (!checker?.parent) return copyJson(payload);
+  try {
+    return checker.graph.checkPayload(copyJson(payload));
+  } catch (error) {
+    const { answer } = node.frame;
+    if (answer && !answer.decision && !answer.signals) throw error;
+    return undefined;
+  }
 }

@@ -1,4 +1,5 @@
 import type { Frame } from '../graph/frame.js';
+import type { JsonObject } from '../graph/json.js';
 import type { Signal } from '../graph/signal-buffer.js';
 import { objectOf, StateDraft, viewOf, type StateChanges } from '../graph/state-draft.js';
 import type { Lease } from './claim.js';
@@ -40,25 +41,47 @@ export interface Commit extends Lease {
   records: Records;
 }
 
-/** The session after a commit, apart from its version and times. */
+/**
+ * The session after a commit, apart from its version and times. Its `frames`, which must be in id
+ * order, are changed in place, so that a child's step does not cost what all its siblings do.
+ */
 export function applyCommit(session: Session, commit: Commit): Session {
-  const state = objectOf(new StateDraft(viewOf(session.state)).apply(commit.state));
+  applyFrames(session.frames, commit);
   const { status, waitingFor, statusMessage, error, wakeAt } = commit.head;
   return {
     ...session,
     ...commit.head,
     // Named, because a commit that has been through JSON lacks the fields that it unsets.
     ...{ status, waitingFor, statusMessage, error, wakeAt },
-    state,
+    state: applyState(session.state, commit.state),
     signals: commit.signals ?? session.signals,
-    frames: applyFrames(session.frames, commit),
   };
 }
 
-function applyFrames(frames: Frame[], commit: Commit): Frame[] {
-  if (commit.frames.length + commit.removedFrames.length === 0) return frames;
-  const removed = new Set(commit.removedFrames);
-  return inIdOrder([...frames, ...commit.frames].filter((frame) => !removed.has(frame.id)));
+function applyState(state: JsonObject, changes: StateChanges): JsonObject {
+  if (changes.removed.length + Object.keys(changes.set).length === 0) return state;
+  return objectOf(new StateDraft(viewOf(state)).apply(changes));
+}
+
+function applyFrames(frames: Frame[], commit: Commit): void {
+  const replace = (id: string, ...replacement: Frame[]): void => {
+    const index = placeOf(frames, id);
+    frames.splice(index, frames[index]?.id === id ? 1 : 0, ...replacement);
+  };
+  // In these orders, a whole family leaves or arrives without its members being shifted.
+  for (const id of commit.removedFrames.toSorted().reverse()) replace(id);
+  for (const frame of inIdOrder(commit.frames)) replace(frame.id, frame);
+}
+
+/** The index at which a frame is, or would be. */
+function placeOf(frames: Frame[], id: string): number {
+  let [low, high] = [0, frames.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((frames[middle] as Frame).id < id) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** Frames as a session holds them. Of two with one id, the later stays. */

@@ -42,14 +42,18 @@ export function checkAndRepair<State = AnyState, Payload = Json>(
     kind: 'checkAndRepair',
     graphs: new Map([['', graph]]),
     graphOf: () => graph,
-    restarts: true,
+    restartsAfter: 'repair_exhausted',
     fork: () => [attemptWith(firstAttempt())],
     async join(ctx, children) {
       const child = children[0] as ChildEnd;
       const output = child.output ?? null;
       const getAll = (): AnyState => child.state();
-      const get = (key: string): unknown => new Map(Object.entries(getAll())).get(key);
-      const findings = toFindings(await check(copyJson(output), { ...ctx, get, getAll }));
+      const get = (key: string): unknown => {
+        const state = getAll();
+        return Object.hasOwn(state, key) ? state[key] : undefined;
+      };
+      const seen = { ...ctx, get, getAll, repair: copyJson(child.repair) };
+      const findings = toFindings(await check(copyJson(output), seen));
       const { attempt } = child.repair as RepairFeedback;
       const feedback = judge(ctx, [{ attempt, output, findings }], attempts);
       if (feedback) return forkTo([attemptWith(feedback)]);

@@ -3,6 +3,7 @@ import type { AnyState } from '../context.js';
 import { Graph } from '../graph.js';
 import type { Json } from '../json.js';
 import type { StateChanges } from '../state-draft.js';
+import { isStrayPromise } from '../stray-promise.js';
 import type { Task, TaskFunction, TaskOptions } from '../task.js';
 import { TurnflowError } from '../turnflow-error.js';
 
@@ -36,6 +37,12 @@ export function isGraph(value: unknown): value is Graph {
 export function checkCount(name: string, value: number | undefined): void {
   if (value === undefined || value === Infinity || (Number.isInteger(value) && value >= 1)) return;
   misuse(`${name} must be a whole number of 1 or more, not ${value}.`);
+}
+
+/** What a function that nobody awaits has returned. A promise would pass for true, or for {}. */
+export function synchronous<Value>(name: string, returned: Value): Value {
+  if (!isStrayPromise(returned)) return returned;
+  throw new TurnflowError('invalid_result', `${name} cannot be async.`, { retryable: false });
 }
 
 export function misuse(message: string): never {

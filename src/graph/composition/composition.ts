@@ -4,11 +4,11 @@ import type { Graph } from '../graph.js';
 import type { Json, JsonObject } from '../json.js';
 import type { StateChanges } from '../state-draft.js';
 import type { Task, TaskFunction, TaskResult } from '../task.js';
-import { TurnflowError } from '../turnflow-error.js';
+import { TurnflowError, type ErrorCode } from '../turnflow-error.js';
 
 /** A child as its parent finds it. */
 export interface ChildEnd extends ChildSpec {
-  /** `open` only beside a sibling that failed. */
+  /** A join never finds one that is `failed` or `open`. */
   status: 'done' | 'failed' | 'skipped' | 'dropped' | 'open';
   /** When it is done: the `seq` of its last step, and that step's `output`. */
   endedAt?: number;
@@ -45,8 +45,8 @@ export interface Composition {
   /** How often a failed child runs in all (default 1), and whether it is then excused. */
   attempts?: number;
   skipFailed?: boolean;
-  /** After a join that failed, start afresh instead of joining the same children again. */
-  restarts?: boolean;
+  /** After a join that failed with this code, start afresh instead of joining again. */
+  restartsAfter?: ErrorCode;
 }
 
 // In the global registry, since a workflow and its runner may load different copies of the package.
@@ -63,6 +63,7 @@ export function compose<State, Payload>(composition: Composition): TaskFunction<
     if (children) {
       const failed = children.find((child) => child.status === 'failed');
       if (failed?.error) throw failureOf(failed.name, failed.error);
+      if (children.some((child) => child.status === 'open')) throwFromDrops(composition, children);
       return composition.join(ctx, children);
     }
     const specs = composition.fork(ctx);
@@ -74,6 +75,13 @@ export function compose<State, Payload>(composition: Composition): TaskFunction<
 
 export function forkTo(children: ChildSpec[]): TaskResult {
   return { next: { type: 'Fork', children } };
+}
+
+/** The children were stopped because `drops` threw. Here that throw becomes the task's failure. */
+function throwFromDrops(composition: Composition, children: ChildEnd[]): never {
+  for (const child of children) if (child.status === 'done') composition.drops?.(child);
+  const message = 'A stop condition threw once, and not when it was asked again. It must be pure.';
+  throw new TurnflowError('invalid_result', message, { retryable: false });
 }
 
 function failureOf(name: string, { code, message, taskId }: TaskFailure): TurnflowError {

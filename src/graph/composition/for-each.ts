@@ -4,7 +4,15 @@ import { copyJson, toValue, type Json, type JsonObject } from '../json.js';
 import { NextAction } from '../next-action.js';
 import type { TaskFunction, TaskOptions, TaskResult } from '../task.js';
 import { TurnflowError } from '../turnflow-error.js';
-import { checkCount, isGraph, misuse, NO_WRITES, toGraph, type Child } from './child.js';
+import {
+  checkCount,
+  isGraph,
+  misuse,
+  NO_WRITES,
+  synchronous,
+  toGraph,
+  type Child,
+} from './child.js';
 import { compose, compositionOf, type ChildEnd } from './composition.js';
 import { mergeWrites, type Reducers } from './merge-writes.js';
 
@@ -38,7 +46,7 @@ export interface ForEachOptions<State = AnyState, Payload = Json, Value = Json> 
   until?: (result: Json, item: Value) => boolean;
   /** For an item that fails: `fail` the task (the default), `skip` it with `null`, or `retry`. */
   onError?: 'fail' | 'skip' | 'retry';
-  /** With `retry`: how often an item may run in all before it fails the task. Default 3. */
+  /** How often an item may run before it counts as failed. Default 3 with `retry`, else 1. */
   attempts?: number;
   /** For the keys that more than one item writes. */
   reducers?: Reducers<State>;
@@ -62,10 +70,11 @@ export function forEach<State = AnyState, Payload = Json, Value = Json>(
   const resultOf = (child: ChildEnd): Json => {
     if (child.status !== 'done') return null;
     const value = result ? result(child.state(), itemOf(child)) : child.output;
-    return toValue(value ?? null, 'result');
+    return toValue(synchronous('result', value) ?? null, 'result');
   };
   const isLast = (child: ChildEnd): boolean =>
-    child.status === 'done' && Boolean(until?.(resultOf(child), itemOf(child)));
+    child.status === 'done' &&
+    Boolean(synchronous('until', until?.(resultOf(child), itemOf(child))));
 
   return compose({
     kind: 'forEach',
@@ -75,7 +84,7 @@ export function forEach<State = AnyState, Payload = Json, Value = Json>(
     attempts: options.attempts ?? (onError === 'retry' ? 3 : 1),
     skipFailed: onError === 'skip',
     fork: (ctx) =>
-      toItems(options.items(ctx)).map((item) => ({
+      toItems(synchronous('items', options.items(ctx))).map((item) => ({
         name: String(item.key),
         item,
         writes: NO_WRITES,
@@ -83,7 +92,9 @@ export function forEach<State = AnyState, Payload = Json, Value = Json>(
     drops: (child) => (isLast(child) ? 'later' : undefined),
     join(ctx, children) {
       const last = children.findIndex(isLast);
-      const kept = last === -1 ? children : children.slice(0, last + 1);
+      const upToLast = last === -1 ? children : children.slice(0, last + 1);
+      // A deploy may have changed `until` since it dropped them.
+      const kept = upToLast.filter((child) => child.status !== 'dropped');
       const done = kept.filter((child) => child.status === 'done');
       mergeWrites(ctx, done, reducers, result && ((key) => Object.hasOwn(reducers, key)));
       const isList = kept[0]

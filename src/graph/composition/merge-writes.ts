@@ -1,6 +1,7 @@
 import type { AnyState } from '../context.js';
 import { copyJson, toValue, type Json } from '../json.js';
 import { TurnflowError } from '../turnflow-error.js';
+import { synchronous } from './child.js';
 import type { ChildEnd, ParentContext } from './composition.js';
 
 /**
@@ -72,7 +73,7 @@ function combine(
   const atFork = ctx.get(key);
   const values = setters.map((write): unknown => copyJson(write.value));
   return toValue(
-    values.reduce((merged, next) => reducer(merged, next, atFork)),
+    values.reduce((merged, next) => synchronous('A reducer', reducer(merged, next, atFork))),
     key,
   );
 }

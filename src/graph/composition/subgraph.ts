@@ -4,7 +4,7 @@ import type { Graph } from '../graph.js';
 import type { Json, JsonObject } from '../json.js';
 import { NextAction } from '../next-action.js';
 import type { TaskFunction } from '../task.js';
-import { isGraph, misuse, NO_WRITES } from './child.js';
+import { isGraph, misuse, NO_WRITES, synchronous } from './child.js';
 import { compose, type ChildEnd, type Composition, type ParentContext } from './composition.js';
 
 /** How state passes to and from a child. With either function, the child's writes stay its own. */
@@ -40,14 +40,15 @@ export function subgraph<State = AnyState, Payload = Json>(
 
 export function mappedChild(ctx: ParentContext, graph: Graph, mapping: StateMapping): ChildSpec {
   if (!mapping.input) return { name: '', writes: mapping.output && NO_WRITES };
-  const set = graph.stateSchema.checkAll(mapping.input(ctx));
+  const set = graph.stateSchema.checkAll(synchronous('input', mapping.input(ctx)));
   return { name: '', isolated: true, writes: { set, removed: [] } };
 }
 
 export function joinMapped({ output }: StateMapping): Composition['join'] {
   return (ctx, children) => {
     const child = children[0] as ChildEnd;
-    for (const [key, value] of Object.entries(output?.(child.state(), ctx) ?? {})) {
+    const mapped = synchronous('output', output?.(child.state(), ctx));
+    for (const [key, value] of Object.entries(mapped ?? {})) {
       if (value !== undefined) ctx.set(key, value);
     }
     return { next: NextAction.ContinueAndExecute, output: child.output };

@@ -2,18 +2,24 @@ import { actionsSuite } from './actions.js';
 import { approvalsSuite } from './approvals.js';
 import { backgroundSuite } from './background.js';
 import { cancelSuite } from './cancel.js';
+import { checkAndRepairSuite } from './check-and-repair.js';
+import { childVersionsSuite } from './child-versions.js';
 import { closingSuite } from './closing.js';
 import { eventsSuite } from './events.js';
 import { executeSessionSuite } from './execute-session.js';
 import { failuresSuite } from './failures.js';
+import { forEachSuite } from './for-each.js';
 import { historySuite } from './history.js';
 import { idempotencySuite } from './idempotency.js';
 import { leasesSuite } from './leases.js';
 import { lineSuite } from './line.js';
 import { misuseSuite } from './misuse.js';
 import { onceSuite } from './once.js';
+import { parallelSuite } from './parallel.js';
 import { retriesSuite } from './retries.js';
+import { signalsSuite } from './signals.js';
 import { streamsSuite } from './streams.js';
+import { subgraphSuite } from './subgraph.js';
 import { timersSuite } from './timers.js';
 import { valuesSuite } from './values.js';
 import { versionsSuite } from './versions.js';
@@ -22,6 +28,7 @@ const SUITES = {
   actions: actionsSuite,
   approvals: approvalsSuite,
   timers: timersSuite,
+  signals: signalsSuite,
   history: historySuite,
   failures: failuresSuite,
   retries: retriesSuite,
@@ -38,6 +45,11 @@ const SUITES = {
   executeSession: executeSessionSuite,
   events: eventsSuite,
   streams: streamsSuite,
+  subgraph: subgraphSuite,
+  parallel: parallelSuite,
+  forEach: forEachSuite,
+  checkAndRepair: checkAndRepairSuite,
+  childVersions: childVersionsSuite,
 };
 
 /** Every behaviour of the runner, on one store that is opened once. */
