@@ -117,4 +117,6 @@ export {
   type WorkflowCheck,
   type WorkflowOptions,
 } from './files/load-workflow.js';
+export { plan, planFaults, type PlanOptions, type PlanRules } from './files/plans/plan.js';
 export { taskKind, type TaskKind } from './files/task-kind.js';
+export { workflowSchema } from './files/workflow-schema.js';

@@ -1,7 +1,11 @@
 import type { Graph } from '../graph/graph.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import type { ChatModel } from '../llm/chat-model.js';
+import { buildOutermost } from './build-graph.js';
 import { formatFault, type Fault } from './fault.js';
+import { registryOf } from './kinds/registry.js';
+import { inOrder, Loading, type Finding } from './loading.js';
+import { readSource } from './source/read-source.js';
 import type { TaskKind } from './task-kind.js';
 
 export type { Fault, TaskKind };
@@ -34,7 +38,16 @@ export async function checkWorkflow(
   path: string,
   options: WorkflowOptions = {},
 ): Promise<WorkflowCheck> {
-  void options;
-  const message = 'Workflow files cannot be read yet.';
-  return { faults: [{ file: path, line: 1, column: 1, message }], warnings: [] };
+  const { kinds, model, allowCommands } = options;
+  const loading = new Loading({ kinds: registryOf(kinds), model, allowCommands });
+  const read = readSource(path);
+  if ('refusal' in read) {
+    return { faults: [{ file: path, line: 1, column: 1, message: read.refusal }], warnings: [] };
+  }
+  const graph = buildOutermost(loading, read.source, [read.realPath]);
+  return { graph, faults: toFaults(loading.faults), warnings: toFaults(loading.warnings) };
+}
+
+function toFaults(findings: Finding[]): Fault[] {
+  return inOrder(findings).map(({ path, ...fault }) => fault);
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { markedCharset } from '../graph/marked-charset.js';
 import { Problem } from './problem.js';
 
 const CHARSET = /;\s*charset\s*=\s*"?([^";\s]+)/i;
@@ -21,16 +22,6 @@ export function decodeText(bytes: Buffer, contentType = ''): string {
   } catch {
     throw notValid(charset);
   }
-}
-
-/** JSON begins with an ASCII character, so zero bytes show a wide encoding as surely as a BOM. */
-function markedCharset(bytes: Buffer): string | undefined {
-  const start = bytes.toString('hex', 0, 4);
-  if (start.startsWith('efbbbf')) return 'UTF-8';
-  if (/^(0000|(fffe|..00)0000)/.test(start)) return 'UTF-32';
-  if (/^(fffe|..00)/.test(start)) return 'UTF-16LE';
-  if (/^(feff|00)/.test(start)) return 'UTF-16BE';
-  return undefined;
 }
 
 function decoderFor(charset: string): TextDecoder {

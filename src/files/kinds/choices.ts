@@ -1,0 +1,44 @@
+/** Words that may stand around a choice. Any other could turn it round: "anything but tea". */
+const FILLERS = new Set(
+  `a an the one please pls thanks thank you i id ill would will like want take have choose pick
+  prefer go with for me it its is option number ok okay just lets`.split(/\s+/),
+);
+
+const ORDINALS = 'first second third fourth fifth sixth seventh eighth ninth tenth'.split(' ');
+
+/** The lines that list the choices. They are numbered unless a number could mean two things. */
+export function showChoices(choices: string[]): string[] {
+  const numbered = areNumbered(choices);
+  return choices.map((choice, index) => (numbered ? `${index + 1}. ${choice}` : `- ${choice}`));
+}
+
+/** The one choice that an answer names, by its text or its number. */
+export function readChoice(answer: string, choices: string[]): string | undefined {
+  if (choices.includes(answer)) return answer;
+  const said = wordsOf(answer);
+  const numbered = areNumbered(choices);
+  const byText = choices.filter((choice) => isAmidFillers(wordsOf(choice), said));
+  const exact = byText.filter((choice) => wordsOf(choice).length === said.length);
+  const byNumber = choices.filter((choice, index) => {
+    const number = String(index + 1);
+    const ways = [[number], [number, ...wordsOf(choice)], ORDINALS.slice(index, index + 1)];
+    return numbered && ways.some((words) => isAmidFillers(words, said));
+  });
+  const [only, another] = exact.length > 0 ? exact : new Set([...byText, ...byNumber]);
+  return another === undefined ? only : undefined;
+}
+
+function areNumbered(choices: string[]): boolean {
+  return !choices.some((choice) => /^\W*\d/.test(choice));
+}
+
+function isAmidFillers(words: string[], said: string[]): boolean {
+  const start = said.findIndex((_, at) => words.every((word, index) => said[at + index] === word));
+  if (words.length === 0 || start === -1) return false;
+  return said.toSpliced(start, words.length).every((word) => FILLERS.has(word));
+}
+
+function wordsOf(text: string): string[] {
+  const plain = text.normalize('NFKC').toLowerCase().replace(/['’]/g, '');
+  return plain.match(/-?\d+(?:[.,]\d+)*|[\p{L}\p{M}]+[+#]*|\p{S}/gu) ?? [];
+}

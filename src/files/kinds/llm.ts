@@ -1,0 +1,117 @@
+import { z } from 'zod';
+import type { Context } from '../../graph/context.js';
+import type { Message } from '../../graph/message.js';
+import { NextAction } from '../../graph/next-action.js';
+import type { TaskResult } from '../../graph/task.js';
+import { messageOf, TurnflowError } from '../../graph/turnflow-error.js';
+import { askModel, toResponse } from '../../llm/ask-model.js';
+import { askStructured } from '../../llm/ask-structured.js';
+import type { ChatModel, ChatReply } from '../../llm/chat-model.js';
+import { conversationOf } from '../../llm/conversation.js';
+import { ResponseWriter } from '../../llm/response-writer.js';
+import { anyMap, attempts, count } from '../format.js';
+import type { Site } from '../site.js';
+import { finishWith } from './basic-kinds.js';
+import type { Kind } from './kind.js';
+import { toKind } from './to-kind.js';
+
+/** The keywords of JSON Schema that can make a check take any time. */
+const UNBOUNDED = /"(pattern|patternProperties|\$ref)":/;
+
+const settings = z.object({
+  system: z.string().optional(),
+  prompt: z.string().optional(),
+  window: count.optional(),
+  wait: z.boolean().optional(),
+  into: z.string().optional(),
+  schema: anyMap.optional(),
+  attempts: attempts.optional(),
+});
+
+type Settings = z.output<typeof settings>;
+
+const kind = toKind({
+  name: 'llm',
+  settings,
+  fixed: ['into', 'schema', 'wait'],
+  create(given, options) {
+    const { into, attempts } = given;
+    const model = options.model as ChatModel;
+    const next = given.wait ? NextAction.WaitForInput : NextAction.ContinueAndExecute;
+    const schema = given.schema && z.fromJSONSchema(given.schema);
+    return async (ctx) => {
+      const messages = await messagesOf(ctx, given);
+      if (schema) {
+        return finishWith(
+          ctx,
+          into,
+          await askStructured(ctx, { model, messages, schema, attempts }),
+        );
+      }
+      if (into !== undefined) {
+        return finishWith(ctx, into, wholeText(await askModel(ctx, { model, messages })));
+      }
+      return { ...(await speak(ctx, model, messages)), next };
+    };
+  },
+});
+
+export const llm: Kind = {
+  ...kind,
+  lacks: ({ model }) =>
+    model ? undefined : 'An llm task needs a model. Set OPENAI_API_KEY, or pass { model }.',
+  build(site) {
+    for (const other of ['prompt', 'into', 'schema'].map((key) => site.at(key))) {
+      if (site.at('wait').value !== true || !other.exists) continue;
+      other.keyFault(`${other.name} does not go with "wait", which keeps up a conversation.`);
+    }
+    if (site.at('prompt').exists && site.at('window').exists) {
+      site.at('window').keyFault('"window" does not go with "prompt", which is sent alone.');
+    }
+    return checkSchema(site.at('schema')) ? kind.build(site) : undefined;
+  },
+};
+
+async function messagesOf(ctx: Context, { system, prompt, window }: Settings): Promise<Message[]> {
+  if (prompt === undefined) return conversationOf(ctx, { system, window });
+  const question: Message = { role: 'user', content: prompt };
+  return system ? [{ role: 'system', content: system }, question] : [question];
+}
+
+async function speak(
+  ctx: Context,
+  model: ChatModel,
+  messages: Message[],
+): Promise<Omit<TaskResult, 'next'>> {
+  const writer = new ResponseWriter(ctx);
+  const streaming = { ...ctx, emitToken: writer.emitToken };
+  const reply = await askModel(streaming, { model, messages, stream: true });
+  const said = toResponse(reply);
+  writer.endParagraph(said.response);
+  return { ...said, output: reply.text };
+}
+
+/** Nobody reads text that goes into a key, so nobody would notice that it is not an answer. */
+function wholeText({ text, outcome }: ChatReply): string {
+  if (outcome === 'complete') return text;
+  if (outcome === 'cut_off') {
+    throw new TurnflowError('model_failed', "The answer was cut off by the model's token limit.");
+  }
+  const message = `The model refused to answer. ${text}`.trim();
+  throw new TurnflowError('model_refused', message, { retryable: false });
+}
+
+function checkSchema(site: Site): boolean {
+  const parsed = anyMap.safeParse(site.value);
+  if (!parsed.success) return true;
+  try {
+    if (site.loading.isPlan && UNBOUNDED.test(JSON.stringify(site.value))) {
+      throw new Error('In a plan it may have no pattern and no $ref.');
+    }
+    z.fromJSONSchema(parsed.data);
+    return true;
+  } catch (error) {
+    site.fault(`"schema" is not a usable JSON Schema. ${messageOf(error)}`);
+    return false;
+  }
+}
