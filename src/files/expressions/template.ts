@@ -48,7 +48,7 @@ function compileString(site: Site, text: string, names?: readonly string[]): Eva
   for (let open = text.indexOf('{{'); open !== -1; open = text.indexOf('{{', position)) {
     const close = closingOf(text, open + 2);
     if (close === undefined) {
-      const message = `This {{ or a quote in it is never closed. For plain braces, write {{ '{{' }}.`;
+      const message = `This {{ or a quote in it is never closed. For braces, write {{ '{{' }}.`;
       site.faultWithin(text.slice(open, open + 12), 0, message);
       break;
     }
