@@ -1,67 +1,9 @@
 import fc from 'fast-check';
-import { GraphBuilder, NextAction } from 'turnflow';
+import { checkAndRepair, forEach, GraphBuilder, parallel, subgraph } from 'turnflow';
+import { briefTask, flakyTask, plainTask, target, taskOf, waitingTask } from './random-task.js';
+import { json, key, KEYS, maybe, often, tagged } from './random-values.js';
 
-// A plan is plain data, so that fast-check can shrink and print it. Tasks name each other by index.
-
-const HOUR_MS = 3_600_000;
-const ODD_TEXTS = ['a\0b', 'half \ud83d', '\\u0000', '__proto__', 'constructor', '', '10', 'é😀'];
-
-export const text = fc.oneof(fc.constantFrom(...ODD_TEXTS), fc.string({ unit: 'binary' }));
-const key = fc.constantFrom('a', 'bb', ...ODD_TEXTS);
-export const json = fc.letrec((tie) => ({
-  value: fc.oneof(
-    { maxDepth: 2 },
-    fc.oneof(
-      text,
-      fc.constantFrom(null, false, 0),
-      fc.double({ noNaN: true, noDefaultInfinity: true }),
-    ),
-    fc.array(tie('value'), { maxLength: 3 }),
-    fc.array(fc.tuple(key, tie('value')), { maxLength: 3 }).map(Object.fromEntries),
-  ),
-})).value;
-
-export const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
-export const tagged = (kind, fields = {}) => fc.record({ kind: fc.constant(kind), ...fields });
-export const often = (weight, arbitrary) => ({ weight, arbitrary });
-const target = fc.nat(5);
-
-const deed = fc.oneof(
-  often(3, tagged('set', { key, value: json })),
-  often(1, tagged('remove', { key })),
-  often(1, tagged('clear')),
-  often(2, tagged('addMessage', { content: text, payload: maybe(json) })),
-  often(2, tagged('readHistory', { count: fc.nat(4) })),
-  often(1, tagged('clearHistory')),
-  often(
-    3,
-    tagged('once', {
-      name: fc.constantFrom('x', 'y'),
-      scope: fc.constantFrom('visit', 'session'),
-      value: maybe(json),
-    }),
-  ),
-);
-
-const ending = fc.oneof(
-  often(4, tagged('Continue')),
-  often(6, tagged('ContinueAndExecute')),
-  often(3, tagged('GoTo', { to: target, execute: fc.boolean() })),
-  often(3, tagged('GoBack')),
-  often(3, tagged('WaitForInput')),
-  often(
-    3,
-    tagged('WaitForApproval', {
-      summary: text,
-      details: maybe(json),
-      expiresInMs: maybe(fc.constant(HOUR_MS)),
-    }),
-  ),
-  often(1, tagged('Sleep')),
-  often(1, tagged('End')),
-  often(2, tagged('throw', { message: text })),
-  often(1, tagged('setNonJson')),
-);
+// A plan is plain data, so that fast-check can shrink and print it.
 
 const edge = fc.oneof(
   often(1, tagged('none')),
@@ -70,31 +12,112 @@ const edge = fc.oneof(
   often(3, tagged('switch', { to: fc.tuple(target, target, target) })),
 );
 
-const task = fc.record({
-  deeds: fc.array(deed, { maxLength: 4 }),
-  /** One is chosen each time that the task runs. */
-  endings: fc.array(ending, { minLength: 1, maxLength: 4 }),
-  statusMessage: maybe(text),
-  attempts: fc.integer({ min: 1, max: 2 }),
-  edge,
-  onError: maybe(target),
-});
+/** Mostly on to the next task, or nested loops would use up their step limits in every turn. */
+const nestedEdge = fc.oneof(often(6, tagged('onward')), often(1, edge));
 
-export const graphPlan = fc.array(task, { minLength: 1, maxLength: 6 });
+function taskPlan(body, edge) {
+  const attempts = fc.integer({ min: 1, max: 2 });
+  return fc.record({ body, attempts, edge, onError: maybe(target) });
+}
 
-/** Builds a plan's graph. `effects` gains an entry for each `ctx.once` that really runs. */
-export function buildGraph(id, plan, effects) {
-  const nameOf = (index) => `t${index % plan.length}`;
+function compositions(depth) {
+  const inner = often(2, depth > 1 ? fc.oneof(...compositions(depth - 1)) : plainTask);
+  const body = fc.oneof(
+    often(3, plainTask),
+    often(3, briefTask),
+    often(1, flakyTask),
+    often(3, waitingTask),
+    inner,
+  );
+  const task = taskPlan(body, nestedEdge);
+  const graph = fc.array(task, { minLength: 1, maxLength: 3 });
+  const concurrency = fc.integer({ min: 1, max: 3 });
+  const rarely = fc.constantFrom(false, false, false, true);
+  const loop = (onError) =>
+    tagged('forEach', {
+      graph,
+      values: fc.array(json, { maxLength: 3, size: 'max' }),
+      keyed: rarely,
+      concurrency,
+      onError: fc.constant(onError),
+      stopAt: fc.constantFrom(undefined, undefined, undefined, undefined, 0, 1),
+      into: key,
+      fromState: fc.boolean(),
+      unreduced: rarely,
+    });
+  const branch = fc.array(task, { minLength: 1, maxLength: 2 });
+  const graphs = fc.array(branch, { minLength: 2, maxLength: 3 });
+  return [
+    tagged('subgraph', { graph }),
+    tagged('mapped', { graph, input: maybe(key), output: key }),
+    tagged('parallel', { graphs, concurrency, first: rarely, unreduced: rarely }),
+    tagged('checkAndRepair', { graph, goodAt: fc.integer({ min: 1, max: 3 }), into: key }),
+    ...['fail', 'skip', 'retry'].map(loop),
+  ];
+}
+
+export const flatPlan = fc.array(taskPlan(plainTask, edge), { minLength: 1, maxLength: 6 });
+
+const outer = compositions(2);
+const laterTask = taskPlan(fc.oneof(plainTask, fc.oneof(...outer)), nestedEdge);
+
+/** For each kind of composition, plans that begin with it, so that a short search has them all. */
+export const nestedPlans = outer.map((kind) =>
+  fc
+    .tuple(taskPlan(kind, nestedEdge), fc.array(laterTask, { maxLength: 2 }))
+    .map(([first, rest]) => [first, ...rest]),
+);
+
+/**
+ * Builds a plan's graph, whose task ids are unique at every depth, and lists them in `layout`.
+ * Tasks read `world.storage`, and call `world.onEffect` for each `ctx.once` that really runs.
+ */
+export function buildGraph(id, plan, world) {
+  const layout = {
+    /** What each task is, such as `forEach skip`. */
+    kinds: new Map(),
+    /** Tasks with no edge, where a continue ends the graph. */
+    last: new Set(),
+    /** Compositions that have several children open at once. */
+    concurrent: new Set(),
+    /** Compositions that one child's end may cut short. */
+    dropping: new Set(),
+    /** Tasks at any depth below a concurrent composition. */
+    besideOthers: new Set(),
+  };
+  return { layout, graph: graphOf(id, 't', plan, { world, layout, besideOthers: false }) };
+}
+
+function graphOf(id, prefix, given, outer) {
+  const plan = given.map((task, index) => {
+    if (task.edge.kind !== 'onward') return task;
+    const isLast = index === given.length - 1;
+    return { ...task, edge: isLast ? { kind: 'none' } : { kind: 'plain', to: index + 1 } };
+  });
+  const nameOf = (index) => `${prefix}${index % plan.length}`;
+  const site = { ...outer, nameOf };
   let builder = new GraphBuilder(id, { maxStepsPerTurn: 6 });
-  plan.forEach((planned, index) => {
-    const retry = { attempts: planned.attempts, backoffMs: 0 };
-    builder = builder.addTask(nameOf(index), taskOf(planned, nameOf, effects), { retry });
+  plan.forEach(({ body, attempts, edge }, index) => {
+    const taskId = nameOf(index);
+    addToLayout(taskId, body, edge, site);
+    builder =
+      body.kind === 'task'
+        ? builder.addTask(taskId, taskOf(body, site), { retry: { attempts, backoffMs: 0 } })
+        : builder.addTask(taskId, compositionOf(taskId, body, site));
   });
   plan.forEach(({ edge, onError }, index) => {
     builder = withEdge(builder, nameOf(index), edge, nameOf);
     if (onError !== undefined) builder = builder.addErrorEdge(nameOf(index), nameOf(onError));
   });
   return builder.build();
+}
+
+function addToLayout(taskId, body, edge, { layout, besideOthers }) {
+  layout.kinds.set(taskId, [body.kind, body.onError].filter(Boolean).join(' '));
+  if (edge.kind === 'none') layout.last.add(taskId);
+  if (body.concurrency > 1) layout.concurrent.add(taskId);
+  if (body.first || body.stopAt !== undefined) layout.dropping.add(taskId);
+  if (besideOthers) layout.besideOthers.add(taskId);
 }
 
 function withEdge(builder, from, { kind, key, to }, nameOf) {
@@ -106,53 +129,57 @@ function withEdge(builder, from, { kind, key, to }, nameOf) {
   return builder.addSwitchEdge(from, (ctx) => String(ctx.turn % 3), { ...to.map(nameOf) });
 }
 
-/** The response spells out all that the task saw, so any difference between stores shows in it. */
-function taskOf({ deeds, endings, statusMessage }, nameOf, effects) {
-  return async (ctx) => {
-    const { turn, input, payload, resumed, decision, error, attempt } = ctx;
-    const seen = [{ turn, input, payload, resumed, decision, error }, ctx.getAll()];
-    for (const one of deeds) seen.push(await DEEDS[one.kind](ctx, one, effects));
-    const chosen = endings[(turn + attempt + (input?.length ?? 0)) % endings.length];
-    const next = nextOf(ctx, chosen, nameOf);
-    // Cut short, or responses that quote the history would double in length with every step.
-    return { next, statusMessage, response: JSON.stringify(seen).slice(0, 2000) };
-  };
+function compositionOf(taskId, body, site) {
+  const besideOthers = site.besideOthers || body.concurrency > 1;
+  const graphs = (body.graphs ?? [body.graph]).map((plan, index) => {
+    const id = `${taskId}${'abc'[index]}`;
+    return graphOf(id, id, plan, { ...site, besideOthers });
+  });
+  return COMPOSITIONS[body.kind](body, graphs);
 }
 
-const DEEDS = {
-  set: (ctx, { key, value }) => ctx.set(key, value),
-  remove: (ctx, { key }) => ctx.remove(key),
-  clear: (ctx) => ctx.clear(),
-  addMessage: (ctx, { content, payload }) => ctx.history.add({ role: 'system', content, payload }),
-  readHistory: async ({ history }, { count }) => [
-    await history.count(),
-    await (count === 0 ? history.all() : history.last(count)),
-  ],
-  clearHistory: (ctx) => ctx.history.clear(),
-  once(ctx, { name, scope, value }, effects) {
-    const effect = () => {
-      effects.push([ctx.turn, ctx.taskId, name]);
-      return value;
-    };
-    return ctx.once(name, effect, { scope });
-  },
+/** Cut short, so that a loop cannot make the state grow without end. */
+const digest = (...values) => JSON.stringify(values).slice(0, 200);
+const REDUCERS = Object.fromEntries(KEYS.map((name) => [name, digest]));
+
+const COMPOSITIONS = {
+  subgraph: (_, [graph]) => subgraph(graph),
+  mapped: ({ input, output }, [graph]) =>
+    subgraph({
+      graph,
+      input: input === undefined ? undefined : (ctx) => ({ a: ctx.get(input) ?? null }),
+      output: (state) => ({ [output]: digest(state) }),
+    }),
+  parallel: ({ concurrency, first, unreduced }, graphs) =>
+    parallel(Object.fromEntries(graphs.map((graph, index) => ['zyx'[index], graph])), {
+      concurrency,
+      join: first ? 'first' : 'all',
+      reducers: unreduced ? {} : REDUCERS,
+    }),
+  forEach: (body, [run]) =>
+    forEach({
+      run,
+      items: (ctx) => itemsOf(body, ctx.item?.value.place ?? ''),
+      into: body.into,
+      concurrency: body.concurrency,
+      onError: body.onError,
+      attempts: body.onError === 'retry' ? 2 : undefined,
+      until: (_, { index }) => index === body.stopAt,
+      result: body.fromState ? digest : undefined,
+      reducers: body.unreduced ? {} : REDUCERS,
+    }),
+  checkAndRepair: ({ goodAt, into }, [graph]) =>
+    checkAndRepair({
+      run: subgraph({ graph, output: (state, ctx) => ({ ...state, tried: ctx.repair.attempt }) }),
+      check: (output, ctx) => (ctx.get('tried') >= goodAt ? [] : [digest(output)]),
+      attempts: 2,
+      into,
+    }),
 };
 
-function nextOf(ctx, ending, nameOf) {
-  switch (ending.kind) {
-    case 'GoTo':
-      return NextAction.GoTo(nameOf(ending.to), { execute: ending.execute });
-    case 'Sleep':
-      return NextAction.Sleep(HOUR_MS);
-    case 'WaitForApproval': {
-      const { summary, details, expiresInMs } = ending;
-      return NextAction.WaitForApproval({ role: 'manager', summary, details, expiresInMs });
-    }
-    case 'throw':
-      throw new Error(ending.message);
-    case 'setNonJson':
-      return ctx.set('a', new Map());
-    default:
-      return NextAction[ending.kind];
-  }
+function itemsOf({ values, keyed }, within) {
+  const items = values.map((value, index) => ({ value, index, place: `${within}/${index}` }));
+  return keyed
+    ? Object.fromEntries(items.map((item) => [['zz', 'y', '10'][item.index], item]))
+    : items;
 }
