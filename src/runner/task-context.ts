@@ -1,6 +1,6 @@
 import type { ParentContext } from '../graph/composition/composition.js';
 import { lineage, pathOf, type FrameNode } from '../graph/frame-node.js';
-import { copyJson, toValue, type Json } from '../graph/json.js';
+import { copyJson, toJson, toValue, type Json } from '../graph/json.js';
 import { accessState, type StateDraft } from '../graph/state-draft.js';
 import { endOf } from './children.js';
 import type { HistoryDraft } from './history-draft.js';
@@ -37,11 +37,11 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     payload: payloadFor(node, turn.input.payload),
     resumed: answer !== undefined,
     decision: copyJson(answer?.decision),
-    signals: copyJson(answer?.signals),
+    signals: asStored(answer?.signals),
     expired: answer?.expired ?? false,
     item: copyJson(frames.find((frame) => frame.item)?.item),
     repair: copyJson(frames.find((frame) => frame.repair)?.repair),
-    error: copyJson(frames.find((frame) => frame.caught)?.caught),
+    error: asStored(frames.find((frame) => frame.caught)?.caught),
     signal,
     history: attempt.history,
     memo: node.frame.memo,
@@ -81,4 +81,9 @@ function payloadFor(node: FrameNode, payload: Json | undefined): Json | undefine
     if (answer && !answer.decision && !answer.signals) throw error;
     return undefined;
   }
+}
+
+/** A copy with its keys in the order that they would have after a recovery had read them back. */
+function asStored<Value>(value: Value): Value {
+  return value === undefined ? value : (toJson(value, 'context') as Value);
 }
