@@ -8,7 +8,11 @@ const SESSIONS = `
           where session_id = s.id and role = 'user' order by seq) as inputs,
     array(select content from turnflow.messages
           where session_id = s.id and role = 'assistant' order by seq) as responses,
-    array(select task_id from turnflow.steps where session_id = s.id order by seq) as steps,
+    array(select task_id from turnflow.steps
+          where session_id = s.id and path is null order by seq) as steps,
+    array(select jsonb_build_object('path', path, 'taskId', task_id, 'action', action)
+          from turnflow.steps
+          where session_id = s.id and path is not null order by seq) as child_steps,
     array(select jsonb_strip_nulls(jsonb_build_object(
             'order', summary, 'outcome', status, 'by', decided_by, 'comment', comment))
           from turnflow.approvals where session_id = s.id order by created_at) as approvals
@@ -27,6 +31,9 @@ export async function checkPromises({ deployment, conversations, tally }) {
   }
   // The others broke off at a violation, which is on record.
   for (const conversation of conversations.filter(({ endsAs }) => endsAs)) {
+    for (const order of conversation.orders.filter(({ kind }) => kind === 'payroll')) {
+      order.uninterrupted = await workflow.runUninterrupted(order, bank.receiptOf);
+    }
     checkSession(conversation, rows.get(conversation.id), { bank, workflow, tally });
   }
   checkBank(bank, tally);
@@ -58,11 +65,21 @@ function checkSession({ name, orders, interrupted, endsAs }, row, { bank, workfl
   expectList('each turn once', 'steps', row.steps);
   expectList('each turn once', 'ledger', row.context.ledger ?? []);
   expect('each effect under one key', 'closing', row.context.closing, most.closing);
-  const transfers = ids.filter((id) => bank.keysOf.has(id));
+  const called = [...bank.keysOf.keys()];
+  const transfers = ids.flatMap((id) => called.filter((one) => one.split('/')[0] === id).sort());
   expectList('each effect under one key', 'transfers', transfers);
+  const childSteps = orders.flatMap(({ uninterrupted }) => uninterrupted?.childSteps ?? []);
+  expect('as if uninterrupted', 'child steps', byChild(row.child_steps), byChild(childSteps));
   const decided = sent.filter(({ decision }) => decision);
   const decisions = decided.map(({ id, decision }) => ({ order: id, ...decision }));
   expect('each decision once', 'approvals', row.approvals, decisions);
+}
+
+/** Each child's steps, in order. The order between children is left to timing. */
+function byChild(steps) {
+  const lists = {};
+  for (const { path, taskId, action } of steps) (lists[path] ??= []).push(`${taskId} ${action}`);
+  return lists;
 }
 
 function checkBank({ calls, keysOf }, tally) {
@@ -74,6 +91,8 @@ function checkBank({ calls, keysOf }, tally) {
   if (keys.size < keysOf.size) tally.violate(promise, 'Different effects shared a key.');
   tally.count('effects', keysOf.size);
   tally.count('effects called again under their key', calls.length - keys.size);
+  const inChildren = calls.filter(({ order }) => order.includes('/')).map(({ key }) => key);
+  tally.count('effects in children called again', inChildren.length - new Set(inChildren).size);
 }
 
 function checkReplica({ name, processes, deaths }, tally) {
@@ -97,6 +116,8 @@ export function shortfalls(tally, turns) {
     'approvals decided': turns / 20,
     'approvals expired': 1,
     'decisions refused': 1,
+    payrolls: turns / 50,
+    'effects in children called again': 1,
     sleeps: 1,
     cancels: 1,
   };

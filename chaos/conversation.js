@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { MANAGERS, SLOW_WORK_MS, USERS } from './deployment.js';
+import { MANAGERS, SLOW_WORK_MS, TREASURY, USERS } from './deployment.js';
 import { randomStream } from './random.js';
 import { Violation } from './tally.js';
 
@@ -10,6 +10,7 @@ const ROUNDS = [
   'depositTwiceAtOnce',
   'raceDeposits',
   'nap',
+  ...Array(2).fill('payroll'),
 ];
 const ENDINGS = [...Array(5).fill('close'), 'closeAndLeave', 'cancelInMidTurn', 'cancelInReview'];
 
@@ -101,6 +102,29 @@ export class Conversation {
     this.orders.push(order);
   }
 
+  /** The signal comes before the order, before the decision, after it, or at the same moment. */
+  async payroll() {
+    const { random } = this;
+    const order = this.#order('payroll', { payees: random.between(2, 4) });
+    const timing = random.pick(['early', 'first', 'last', 'racing']);
+    const signal = () => this.#signalFunds(order);
+    if (timing === 'early') await signal();
+    const [approval] = (await this.#send(order)).body.approvals;
+    const decide = async () => {
+      const won = approval && (await this.#decide(approval, random.pick(MANAGERS), 0));
+      if (!won) throw new Violation('each decision once', `${order.id} could not be decided.`);
+      order.decision = won.decision;
+    };
+    if (timing === 'first') await signal();
+    await all(timing === 'racing' ? [decide(), signal()] : [decide()]);
+    if (timing === 'last') await signal();
+    // The booking may be in the signal's turn, whose response its sender may not read.
+    await this.#settled();
+    this.orders.push(order);
+    this.tally.count('payrolls');
+    this.tally.count('approvals decided');
+  }
+
   async close(options) {
     const order = this.#order('close');
     await this.#send(order, options);
@@ -156,6 +180,15 @@ export class Conversation {
     this.#accept(path, request, reply);
     this.tally.count('turns');
     return { reply, decision: { outcome, by, comment: request.body.comment } };
+  }
+
+  async #signalFunds({ id }) {
+    const path = `/session/${this.id}/signal/funds`;
+    const request = { as: TREASURY, via: 1, key: `${id} funds`, body: { payload: id } };
+    const reply = await this.client.call(path, request);
+    // A signal that is stored gets 202 when an outage keeps its turn from ending.
+    if (reply.status !== 202) this.#accept(path, request, reply);
+    this.tally.count('turns');
   }
 
   async #cancel() {

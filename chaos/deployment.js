@@ -14,6 +14,7 @@ export const LEASE_MS = 1000;
 export const SLOW_WORK_MS = 500;
 export const USERS = ['ann', 'bo', 'cy'];
 export const MANAGERS = ['dee', 'eli', 'flo', 'gus'];
+export const TREASURY = 'treasury';
 
 /** Builds the package and starts everything on loopback. `onStop` takes each clean-up. */
 export async function deploy(seed, onStop) {
@@ -28,9 +29,10 @@ export async function deploy(seed, onStop) {
   const build = await quickBuild();
   onStop(() => remove(build));
   // Only inside the build does 'turnflow' name the code that was just built.
-  const file = join(build, 'chaos/workflow.js');
-  await cp(join(ROOT, 'chaos/workflow.js'), file);
-  const workflow = await import(pathToFileURL(file));
+  for (const file of ['chaos/workflow.js', 'chaos/payroll.js']) {
+    await cp(join(ROOT, file), join(build, file));
+  }
+  const workflow = await import(pathToFileURL(join(build, 'chaos/workflow.js')));
 
   const postgres = await startPostgres({ durable: true });
   onStop(postgres.stop);
@@ -42,6 +44,7 @@ export async function deploy(seed, onStop) {
   const keys = [
     ...USERS.map((name) => `${name}:${name}`),
     ...MANAGERS.map((name) => `${name}:${name}:manager`),
+    `${TREASURY}:${TREASURY}:signal`,
   ];
   const env = {
     CHAOS_BANK_URL: bank.url,

@@ -1,11 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { GraphBuilder, NextAction } from 'turnflow';
+import { payroll } from './payroll.js';
+
+export { runUninterrupted } from './payroll.js';
 
 // An account that takes one order a message, and books each as one entry of its ledger.
-// An order is { id, kind, workMs?, waitMs? }, and travels as the payload of a message of its id.
+// An order is { id, kind, workMs?, waitMs?, payees? }, and is the payload of a message of its id.
 
-const FIRST_TASK = { deposit: 'move', withdraw: 'review', nap: 'nap', close: 'close' };
+const FIRST_TASK = {
+  deposit: 'move',
+  withdraw: 'review',
+  nap: 'nap',
+  payroll: 'payroll',
+  close: 'close',
+};
 const goOn = { next: NextAction.ContinueAndExecute };
 
 function take(ctx) {
@@ -72,10 +81,12 @@ export default new GraphBuilder('account')
   .addTask('review', review)
   .addTask('nap', nap)
   .addTask('move', move, { retry })
+  .addTask('payroll', payroll(callBank))
   .addTask('book', book)
   .addTask('close', close, { retry })
   .addEdge('nap', 'book')
   .addEdge('move', 'book')
+  .addEdge('payroll', 'book')
   .addEdge('book', 'take')
   .build();
 
@@ -86,11 +97,13 @@ export function bookingOf({ id, stamp }, place) {
 export const stampIn = (response) => /stamped (\w+)/.exec(response)?.[1];
 
 const verdictOf = ({ outcome, by }) => `${outcome} by ${by ?? 'nobody'}`;
-const movesMoney = ({ kind, decision }) => kind === 'deposit' || decision?.outcome === 'approved';
+const movesMoney = ({ kind, decision }) =>
+  kind === 'deposit' || (kind === 'withdraw' && decision?.outcome === 'approved');
 
 /**
  * What must be stored once these orders were acknowledged, in this sequence. Each has the `stamp`
- * that its reply showed, and a withdrawal the `decision` that won. `receiptOf(id)` asks the bank.
+ * that its reply showed, and a withdrawal the `decision` that won. A payroll has what it gives
+ * when it runs `uninterrupted`. `receiptOf(id)` asks the bank.
  */
 export function expectedEnd(orders, receiptOf) {
   const booked = orders.filter(({ kind }) => kind !== 'close');
@@ -101,18 +114,28 @@ export function expectedEnd(orders, receiptOf) {
       verdict: order.decision ? verdictOf(order.decision) : ({ nap: 'slept' }[order.kind] ?? null),
       receipt: movesMoney(order) ? receiptOf(order.id) : null,
       stamp: order.stamp ?? null,
+      ...order.uninterrupted?.booked,
     })),
     closing: closing && receiptOf(closing.id),
     responses: orders.map((order, index) =>
       order === closing ? 'Closed.' : bookingOf(order, index + 1),
     ),
     steps: orders.flatMap(stepsOf),
-    transfers: orders.filter((order) => order === closing || movesMoney(order)).map(({ id }) => id),
+    transfers: orders.flatMap((order) => {
+      if (order.uninterrupted) return order.uninterrupted.transfers;
+      return order === closing || movesMoney(order) ? [order.id] : [];
+    }),
   };
 }
 
 function stepsOf(order) {
   if (order.kind === 'close') return ['take', 'close'];
-  const wait = { withdraw: ['review', 'review'], nap: ['nap', 'nap'] }[order.kind] ?? [];
-  return ['take', ...wait, ...(movesMoney(order) ? ['move'] : []), 'book', 'take'];
+  const twice = { withdraw: 'review', nap: 'nap', payroll: 'payroll' }[order.kind];
+  return [
+    'take',
+    ...(twice ? [twice, twice] : []),
+    ...(movesMoney(order) ? ['move'] : []),
+    'book',
+    'take',
+  ];
 }
