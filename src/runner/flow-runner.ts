@@ -171,7 +171,8 @@ export class FlowRunner {
     const trigger = signalTrigger(name, options.payload);
     const guard = (session: Session): void =>
       checkSignalRoom(this.workflows.get(session.graphId), session, trigger, this.settings);
-    const request = { sessionId: knownId(sessionId), trigger, guard };
+    const received = { receivedAt: Date.now(), ...trigger };
+    const request = { sessionId: knownId(sessionId), trigger: received, guard };
     return this.take(request, options, { sessionId, trigger });
   }
 
