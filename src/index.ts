@@ -87,6 +87,7 @@ export { askModel, type AskOptions } from './llm/ask-model.js';
 export { askStructured, type StructuredOptions } from './llm/ask-structured.js';
 export type { ChatModel, ChatReply, ChatRequest } from './llm/chat-model.js';
 export { chatTask, type ChatTaskOptions } from './llm/chat-task.js';
+export type { EmbeddingModel } from './llm/embeddings.js';
 export {
   langChainModel,
   type LangChainChatModel,

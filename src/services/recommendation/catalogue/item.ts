@@ -1,0 +1,48 @@
+/** A film, a book, or one chunk of a document. */
+export interface CatalogueItem {
+  title: string;
+  overview: string;
+  year?: number;
+  genres?: string[];
+  url?: string;
+  /** Numbers the chunks of one document. A load gives all of a document's chunks, in order. */
+  part?: number;
+}
+
+export interface LoadOptions {
+  /** Where the items come from, such as a file's path. */
+  source: string;
+  /** Starter items are loaded only until there are others, which then replace them. */
+  isStarter?: boolean;
+  /** Called as items are sent. None can be found before the load has ended. */
+  onProgress?: (done: number, total: number) => void;
+}
+
+/** Counts items, so each chunk of a document is one. */
+export interface LoadCounts {
+  added: number;
+  updated: number;
+  unchanged: number;
+}
+
+export interface SearchQuery {
+  text: string;
+  limit: number;
+  /** Ids of earlier results to leave out. */
+  exclude?: readonly string[];
+  /** Inclusive. With either bound, items that have no year are left out. */
+  yearFrom?: number;
+  yearTo?: number;
+  signal?: AbortSignal;
+}
+
+/** For a document, `overview` is its best chunk. Scores compare only within one search. */
+export interface SearchResult {
+  id: string;
+  title: string;
+  overview: string;
+  year?: number;
+  genres?: string[];
+  url?: string;
+  score: number;
+}
