@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -92,15 +93,35 @@ export function failure(status: number, message: string, headers = {}): Scripted
   return { status, headers, body: { error: { message } } };
 }
 
+export function embeddings(vectors: unknown[]): ScriptedReply {
+  return { body: { data: vectors.map((embedding, index) => ({ index, embedding })) } };
+}
+
+/**
+ * A stand-in for meaning, for `embedWith`: each pattern is a dimension, and a text lies along those
+ * that it matches. Texts that match none lie far from all others.
+ */
+export function byTopics(...topics: RegExp[]) {
+  return (text: string): number[] => {
+    const found = topics.map((topic) => Number(topic.test(text)));
+    const noise = [...createHash('sha512').update(text).digest()].map((byte) => byte / 255 - 0.5);
+    return [...found, ...noise.map((value) => value / 10)];
+  };
+}
+
 /** Starts an OpenAI-compatible server on loopback that gives scripted replies, in order. */
 export async function startModelServer() {
   const script: ScriptedReply[] = [];
   const requests = [];
+  let embed: ((text: string) => number[]) | undefined;
 
   const server = createServer(async (request, response) => {
     const body = await json(request).catch(() => undefined);
     // The client gave up while it was sending.
     if (body === undefined) return void response.destroy();
+    if (embed && request.url.endsWith('/embeddings')) {
+      return send(response, embeddings([body.input].flat().map((text) => embed(text))));
+    }
     const entry = { path: request.url, headers: request.headers, body, closed: false };
     requests.push(entry);
     response.on('close', () => (entry.closed = true));
@@ -113,6 +134,8 @@ export async function startModelServer() {
     baseURL: `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1`,
     requests,
     reply: (...replies: ScriptedReply[]) => void script.push(...replies),
+    /** Answers requests for embeddings apart from the script and `requests`, until unset. */
+    embedWith: (toVector: typeof embed) => void (embed = toVector),
     /** Forgets the script and the requests, so that tests can share a server. */
     reset() {
       script.length = 0;

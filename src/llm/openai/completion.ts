@@ -140,7 +140,7 @@ function isWholeJson(text: string): boolean {
   }
 }
 
-function reported(error: unknown): Error {
+export function reported(error: unknown): Error {
   const { message = error, code } = (error ?? {}) as { message?: unknown; code?: unknown };
   const text = typeof message === 'string' ? message : 'The reply reports an error.';
   return Object.assign(new Error(text), { code });

@@ -27,10 +27,20 @@ export async function openEmbedded(folder: string): Promise<Connection> {
   }
 }
 
+/** A connection to a PGlite that has no files. */
+export async function openTemporary(): Promise<Connection> {
+  try {
+    const pglite = await startPglite();
+    return toConnection(pglite, await EmbeddedUpkeep.start(pglite));
+  } catch (error) {
+    throw unavailable(error, 'The temporary database cannot be opened');
+  }
+}
+
 function toConnection(
   pglite: PGlite,
   upkeep: EmbeddedUpkeep,
-  unlock: () => Promise<void>,
+  unlock?: () => Promise<void>,
 ): Connection {
   let closing: Promise<void> | undefined;
   const running = new Set<Promise<unknown>>();
@@ -63,13 +73,18 @@ function toConnection(
 }
 
 async function openData(dataDir: string): Promise<PGlite> {
-  const { PGlite } = await import('@electric-sql/pglite');
   if (!existsSync(dataDir)) {
     // Made aside and then renamed, so that a kill during the first start leaves no half database.
     const draft = `${dataDir}.new`;
     await rm(draft, { recursive: true, force: true });
-    await (await PGlite.create(draft)).close();
+    await (await startPglite(draft)).close();
     await rename(draft, dataDir);
   }
-  return PGlite.create(dataDir);
+  return startPglite(dataDir);
+}
+
+async function startPglite(dataDir?: string): Promise<PGlite> {
+  const { PGlite } = await import('@electric-sql/pglite');
+  const { vector } = await import('@electric-sql/pglite-pgvector');
+  return PGlite.create({ dataDir, extensions: { vector } });
 }

@@ -1,9 +1,31 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { isTurnflowError } from '../../graph/turnflow-error.js';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isTurnflowError, messageOf, TurnflowError } from '../../graph/turnflow-error.js';
 import type { Connection } from './connection.js';
 import { unavailable } from './postgres-errors.js';
 
-const ENGINE_MIGRATIONS = new URL('../../../migrations/', import.meta.url);
+export interface Migrations {
+  /** Created if need be. Its table `migrations` lists the files that were applied. */
+  schema: string;
+  /** Holds `.sql` files, which run in the order of their names. */
+  folder: string | URL;
+}
+
+const ENGINE = { schema: 'turnflow', folder: new URL('../../../migrations/', import.meta.url) };
+const SCHEMA_NAME = /^[a-z_][a-z0-9_]{0,62}$/;
+
+/** Migrates a schema other than the engine's. */
+export async function migrateOwn(connection: Connection, migrations: Migrations): Promise<void> {
+  const schema: unknown = migrations?.schema;
+  if (typeof schema !== 'string' || !SCHEMA_NAME.test(schema) || schema === ENGINE.schema) {
+    const message =
+      'migrate() needs a schema of your own, named with up to 63 lower-case letters, digits ' +
+      `and underscores, not ${JSON.stringify(schema)}.`;
+    throw new TurnflowError('invalid_argument', message);
+  }
+  await migrate(connection, migrations);
+}
 
 /**
  * Applies the `.sql` files that the database has not seen, in order and as one transaction.
@@ -11,31 +33,42 @@ const ENGINE_MIGRATIONS = new URL('../../../migrations/', import.meta.url);
  * Kysely's migrator holds a session lock, which a transaction-mode pooler would strand. Here the
  * lock ends with the transaction, and each file is skipped if another process got there first.
  */
-export async function migrate(connection: Connection): Promise<void> {
+export async function migrate(
+  connection: Connection,
+  migrations: Migrations = ENGINE,
+): Promise<void> {
   try {
-    await applyMissing(connection);
+    await applyMissing(connection, migrations);
   } catch (error) {
     if (isTurnflowError(error)) throw error;
-    throw unavailable(error, 'Schema "turnflow" could not be migrated, and is unchanged');
+    throw unavailable(
+      error,
+      `Schema "${migrations.schema}" could not be migrated, and is unchanged`,
+    );
   }
 }
 
-async function applyMissing(connection: Connection): Promise<void> {
-  const files = (await readdir(ENGINE_MIGRATIONS)).filter((name) => name.endsWith('.sql')).sort();
-  const applied = await appliedNames(connection);
+async function applyMissing(connection: Connection, { schema, folder }: Migrations): Promise<void> {
+  const files = await listFiles(folder);
+  const applied = await appliedNames(connection, schema);
   const missing = files.filter((name) => !applied.has(name));
   // An up-to-date database needs no DDL, so a role without that right can start a server.
   if (missing.length === 0) return;
 
-  const steps = await Promise.all(missing.map(guardedStep));
+  const path = folder instanceof URL ? fileURLToPath(folder) : folder;
+  const steps = await Promise.all(
+    missing.map(async (name) =>
+      guardedStep(schema, name, await readFile(join(path, name), 'utf8')),
+    ),
+  );
   await connection.script(`
-    select pg_advisory_xact_lock(hashtextextended('turnflow migrations', 0));
+    select pg_advisory_xact_lock(hashtextextended('${schema} migrations', 0));
     do $schema$ begin
-      if not exists (select from pg_namespace where nspname = 'turnflow') then
-        create schema turnflow;
+      if not exists (select from pg_namespace where nspname = '${schema}') then
+        create schema "${schema}";
       end if;
     end $schema$;
-    create table if not exists turnflow.migrations (
+    create table if not exists "${schema}".migrations (
       name text primary key,
       applied_at timestamptz not null default now()
     );
@@ -43,23 +76,38 @@ async function applyMissing(connection: Connection): Promise<void> {
   `);
 }
 
-async function appliedNames(connection: Connection): Promise<Set<string>> {
+async function listFiles(folder: string | URL): Promise<string[]> {
+  try {
+    return (await readdir(folder)).filter((name) => name.endsWith('.sql')).sort();
+  } catch (error) {
+    const message = `The folder of migrations cannot be read: ${messageOf(error)}`;
+    throw new TurnflowError('invalid_argument', message);
+  }
+}
+
+async function appliedNames(connection: Connection, schema: string): Promise<Set<string>> {
   const table = await connection.query(
-    `select from pg_tables where schemaname = 'turnflow' and tablename = 'migrations'`,
-    [],
+    `select from pg_tables where schemaname = $1 and tablename = 'migrations'`,
+    [schema],
   );
   if (table.rows.length === 0) return new Set();
-  const { rows } = await connection.query('select name from turnflow.migrations', []);
+  const { rows } = await connection.query(`select name from "${schema}".migrations`, []);
   return new Set(rows.map((row) => (row as { name: string }).name));
 }
 
-async function guardedStep(name: string): Promise<string> {
-  const statements = await readFile(new URL(name, ENGINE_MIGRATIONS), 'utf8');
-  return `
-    do $step$ begin
-      insert into turnflow.migrations (name) values ($name$${name}$name$) on conflict do nothing;
+function guardedStep(schema: string, name: string, statements: string): string {
+  return `do ${quoted(`
+    begin
+      insert into "${schema}".migrations (name) values (${quoted(name)}) on conflict do nothing;
       if found then
-        execute $file$${statements}$file$;
+        execute ${quoted(statements)};
       end if;
-    end $step$;`;
+    end`)};`;
+}
+
+/** Between dollar quotes whose tag the text does not hold. */
+function quoted(text: string): string {
+  let tag = '$text';
+  while (text.includes(tag)) tag += '_';
+  return `${tag}$${text}${tag}$`;
 }

@@ -11,12 +11,12 @@ import { withOrigin } from '../session-origin.js';
 import type { SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
 import { checkDatabase } from './check-database.js';
-import { toDatabase, type Connection } from './connection.js';
-import { openEmbedded } from './embedded-connection.js';
+import { lazyConnection, toDatabase, type Connection } from './connection.js';
+import { openEmbedded, openTemporary } from './embedded-connection.js';
 import { GroupCommit } from './group-commit.js';
 import { listDue, releaseLease, renewLeases } from './lease-queries.js';
 import { listApprovals, listBySeq, listSessions } from './list-queries.js';
-import { migrate } from './migrate.js';
+import { migrate, migrateOwn, type Migrations } from './migrate.js';
 import { toReply, toSession, toStep, toStoredMessage } from './rows.js';
 import { connectToServer, type ConnectOptions } from './server-connection.js';
 import type { Database, SessionJson } from './tables.js';
@@ -49,6 +49,12 @@ export class PostgresSessionStorage implements SessionStorage {
    */
   static async embedded(folder: string): Promise<PostgresSessionStorage> {
     return this.open(await openEmbedded(folder));
+  }
+
+  /** An embedded database that keeps nothing. It starts at its first use, which takes seconds. */
+  static temporary(): PostgresSessionStorage {
+    const open = async () => (await this.open(await openTemporary())).connection;
+    return new PostgresSessionStorage(lazyConnection(open));
   }
 
   private static async open(connection: Connection): Promise<PostgresSessionStorage> {
@@ -163,6 +169,24 @@ export class PostgresSessionStorage implements SessionStorage {
       returning key, name, result
     `.execute(this.db);
     return rows[0] ?? effect;
+  }
+
+  /**
+   * Runs one statement of your own, as its own transaction, with `$1`, `$2`... for the values.
+   * On a server, `timeoutMs` replaces `queryTimeoutMs`.
+   */
+  async query<Row = Record<string, unknown>>(
+    text: string,
+    values: readonly unknown[] = [],
+    options: { timeoutMs?: number } = {},
+  ): Promise<{ rows: Row[] }> {
+    const { rows } = await this.connection.query(text, values, options.timeoutMs);
+    return { rows: rows as Row[] };
+  }
+
+  /** Applies a folder's new `.sql` files to a schema of your own, all or none, under a lock. */
+  migrate(migrations: Migrations): Promise<void> {
+    return migrateOwn(this.connection, migrations);
   }
 
   async ping(): Promise<void> {

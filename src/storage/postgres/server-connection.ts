@@ -12,6 +12,8 @@ export interface ConnectOptions {
   queryTimeoutMs?: number;
 }
 
+type Statement = pg.QueryConfig & { query_timeout: number; queryMode?: 'extended' };
+
 const DEFAULTS = { poolSize: 10, connectTimeoutMs: 3000, queryTimeoutMs: 10_000 };
 const SCRIPT_TIMEOUT_MS = 60 * 60_000;
 const READ_ONLY = '25006';
@@ -38,14 +40,13 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
       });
     });
 
-  async function run(text: string, values: unknown[], timeoutMs: number): Promise<pg.QueryResult> {
+  async function run(config: Statement): Promise<pg.QueryResult> {
     const client = await checkOut().catch((error: NodeJS.ErrnoException) => {
       // Without its cause, which may quote the URL.
       if (error.code === 'ERR_INVALID_URL') throw new TurnflowError('invalid_argument', URL_RULE);
       throw unavailable(error);
     });
     try {
-      const config = { text, values, query_timeout: timeoutMs };
       const result = await client.query(config);
       client.off('error', ignore).release();
       return result;
@@ -60,8 +61,10 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
   }
 
   return {
-    query: (text, values) => run(text, [...values], queryTimeoutMs),
-    script: async (text) => void (await run(text, [], SCRIPT_TIMEOUT_MS)),
+    // With no values pg would otherwise take several statements, which the embedded one refuses.
+    query: (text, values, timeoutMs = queryTimeoutMs) =>
+      run({ text, values: [...values], query_timeout: timeoutMs, queryMode: 'extended' }),
+    script: async (text) => void (await run({ text, query_timeout: SCRIPT_TIMEOUT_MS })),
     async close() {
       if (pool === target) pool.off('error', ignore);
       else if (!pool.ending) await pool.end();

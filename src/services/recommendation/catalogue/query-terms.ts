@@ -1,0 +1,64 @@
+import { synonymsOf } from './synonyms.js';
+import { toWords } from './words.js';
+
+/** One way to meet the query's word at `place`. An item scores by its best way for each place. */
+export interface QueryTerm {
+  place: number;
+  word: string;
+  weight: number;
+}
+
+const MOST_WORDS = 64;
+const SYNONYM_WEIGHT = 0.6;
+
+/** Words that frame a request or hold a sentence together, and say nothing of what is wanted. */
+const FRAMING = new Set(
+  `recommend recommends recommended recommendation recommendations suggest suggests suggestion
+  suggestions movie movies film films flick flicks something anything someone somebody anyone
+  whoever thing things stuff please pls thanks thank hi hello hey want wants wanted wanna like
+  would could might maybe perhaps really also kinda sorta watch watching seen saw remember
+  involving featuring called similar one ones get gets getting got tonight ok okay yes
+  dont doesnt didnt cant couldnt wont wouldnt isnt wasnt arent im ive
+  a an the and or but if as of at by for with about to from in into on off out up down over i me my
+  we our you your he him his she her it its they them their this that these those there what which
+  who whom where when why how is are was were be been being am have has had do does did can will
+  should some any no not so than then too very just`.split(/\s+/),
+);
+
+/** These words can be the subject too, so they go only where they frame. */
+const FRAMING_PHRASE = new RegExp(
+  [
+    String.raw`\b(show|give|find|tell|help|get) (me|us)( find)?\b`,
+    String.raw`^((i|we|im|am|are) )*(looking|searching|search|look) for\b`,
+    String.raw`\b(i|we) (would )?(need|think|feel|love to|fancy)\b`,
+    String.raw`^(please )?find\b`,
+    String.raw`\bin the mood\b|\b(kind|sort|type) of\b|\bto (see|read)$`,
+    String.raw`\b(books?|novels?|story|stories|shows?|documents?)(?= (about|where)\b)`,
+    String.raw`\b(good|great|nice|best|decent)(?= (movies?|films?|books?|one)\b|$)`,
+  ].join('|'),
+  'g',
+);
+
+/** What to look for. Empty when the text only frames a request. */
+export function toQueryTerms(text: string): QueryTerm[] {
+  const all = toWords(text).join(' ').replace(FRAMING_PHRASE, ' ').split(' ');
+  const places = new Map<string, number>();
+  const terms: QueryTerm[] = [];
+  for (const [index, word] of all.entries()) {
+    if (!isTelling(word) || places.has(word) || places.size === MOST_WORDS) continue;
+    const place = places.size;
+    places.set(word, place);
+    terms.push({ place, word, weight: 1 });
+    for (const synonym of synonymsOf(word)) {
+      terms.push({ place, word: synonym, weight: SYNONYM_WEIGHT });
+    }
+    // "Stunt man" may be written as one word.
+    const next = all[index + 1];
+    if (isTelling(next)) terms.push({ place, word: word + next, weight: 1 });
+  }
+  return terms;
+}
+
+function isTelling(word: string | undefined): word is string {
+  return word !== undefined && word !== '' && !FRAMING.has(word);
+}
