@@ -4,6 +4,7 @@ import { Command, Option } from 'commander';
 import { messageOf } from '../graph/turnflow-error.js';
 import type { ApprovalsFlags } from './commands/approvals.js';
 import type { ChatFlags } from './commands/chat.js';
+import type { IngestFlags } from './commands/ingest.js';
 import type { ServeFlags } from './commands/serve.js';
 import type { KindsFlags } from './load-graphs.js';
 import { plainText } from './plain-text.js';
@@ -57,6 +58,15 @@ program
   .command('migrate')
   .description("bring the database's tables up to date")
   .action(async () => (await import('./commands/migrate.js')).migrate());
+
+program
+  .command('ingest')
+  .description('load files into the catalogue of the recommendation service')
+  .argument('<file...>', 'JSON, JSON Lines, CSV, TSV, Markdown or text')
+  .option('--encoding <name>', 'of files with no BOM (default: UTF-8, or else Windows-1252)')
+  .action(async (files: string[], flags: IngestFlags) => {
+    await (await import('./commands/ingest.js')).ingest(files, flags);
+  });
 
 clientCommand('chat')
   .description('talk to a running server')
