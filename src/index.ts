@@ -39,6 +39,7 @@ export { TurnflowError, type ErrorCode } from './graph/turnflow-error.js';
 export type { Claim, ClaimResult, Lease } from './storage/claim.js';
 export type { Commit } from './storage/commit.js';
 export { InMemorySessionStorage } from './storage/memory/in-memory-session-storage.js';
+export type { Migrations } from './storage/postgres/migrate.js';
 export { PostgresSessionStorage } from './storage/postgres/postgres-session-storage.js';
 export type { ConnectOptions } from './storage/postgres/server-connection.js';
 export type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from './storage/queries.js';
@@ -81,6 +82,7 @@ export { jwt, type JwtOptions } from './http/jwt.js';
 export type { Limits } from './http/limits.js';
 export { localMode } from './http/local-mode.js';
 export { createRouter, type RouterOptions } from './http/router.js';
+export { turnRoute, type TurnRoute } from './http/turn-route.js';
 
 export { agentTask, type AgentTaskOptions } from './llm/agent-task.js';
 export { askModel, type AskOptions } from './llm/ask-model.js';
@@ -99,6 +101,7 @@ export {
   toLangChainMessages,
   type LangChainMessage,
 } from './llm/langchain/messages.js';
+export { openAiEmbeddings } from './llm/openai/openai-embeddings.js';
 export { openAiModel, type OpenAiOptions } from './llm/openai/openai-model.js';
 export {
   tool,

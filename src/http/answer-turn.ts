@@ -22,23 +22,30 @@ export async function answerTurn(
   request: object,
   take: TakeTurn,
 ): Promise<Answer<TurnReply> | StreamAnswer> {
-  const { req, notes, query } = call;
+  const { req, query } = call;
   const { idempotency, background } = askedOptions(call, request);
   if (req.accepts('application/json', 'text/event-stream') === 'text/event-stream') {
     const names = query.events && [...query.events, 'done' as const, 'error' as const];
     const events = await streamTurn(call, (options) => take({ ...options, idempotency }), names);
     return { frames: toFrames(events) };
   }
+  return replyTo(call, await take({ idempotency, background }), showTurn);
+}
 
-  const result = await take({ idempotency, background });
+/** A turn's JSON reply. `show` is for one that has ended and has not failed. */
+export function replyTo<Body>(
+  call: AuthenticatedCall,
+  result: TurnResult,
+  show: (result: TurnResult) => Body,
+): Answer<Body | TurnReply> {
+  const { notes } = call;
   notes.sessionId = result.sessionId;
   notes.response = result.response;
   if (result.error) throw failedTurn(result, result.error);
 
-  const body = showTurn(result);
-  if (result.status !== 'Running') return { body };
+  if (result.status !== 'Running') return { body: show(result) };
   const headers = { Location: locationOf(call, result), 'Preference-Applied': 'respond-async' };
-  return { status: 202, headers, body };
+  return { status: 202, headers, body: showTurn(result) };
 }
 
 /** What the headers Idempotency-Key and Prefer ask of a turn. */

@@ -6,10 +6,12 @@ import { Problem } from './problem.js';
 import type { Route } from './route.js';
 import { routerOf, type RouterOptions } from './router.js';
 import { PROBES, ROUTES } from './routes/index.js';
+import { withTurnRoutes } from './turn-route.js';
 
 /** The API as a server of its own, where every error is a problem, an unknown path included. */
 export function createApp(options: RouterOptions): Express {
-  return appOf(ROUTES, options, 'A conversation begins with POST /execute.');
+  const routes = withTurnRoutes(ROUTES, options);
+  return appOf(routes, options, 'A conversation begins with POST /execute.');
 }
 
 /** A worker's server, which has no callers. */

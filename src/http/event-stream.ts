@@ -72,8 +72,11 @@ export async function* showEvents(
       session = await runner.storage.get(sessionId);
       if (!session) throw sessionNotFound(sessionId);
     }
-    const data = { ...showStep(step, session, access), ...(isOwnTurn && { response }) };
-    return { name: 'task_end', id, data };
+    const shown = showStep(step, session, access);
+    if (!isOwnTurn) return { name: 'task_end', id, data: shown };
+    // Drafts that failed their check are no part of a reply, even an operator's.
+    const kept = shown.notes && { ...shown.notes, attempts: undefined };
+    return { name: 'task_end', id, data: { ...shown, notes: kept, response } };
   }
 
   let isFirst = true;

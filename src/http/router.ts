@@ -15,6 +15,7 @@ import { readBody } from './read-body.js';
 import type { Call, Route } from './route.js';
 import { ROUTES } from './routes/index.js';
 import { StorageWatch } from './storage-watch.js';
+import { withTurnRoutes, type TurnRoute } from './turn-route.js';
 
 export interface RouterOptions extends LogOptions {
   runner: FlowRunner;
@@ -23,6 +24,8 @@ export interface RouterOptions extends LogOptions {
    * try in order. On your own machine, pass `localMode()`.
    */
   authenticate: Authenticate | readonly Authenticate[];
+  /** Routes of your own, each made by `turnRoute`. */
+  routes?: readonly TurnRoute[];
   limits?: Partial<Limits>;
   /** The origins whose pages may call the API, such as `https://app.example.com`. Default: none. */
   corsOrigins?: readonly string[];
@@ -39,7 +42,7 @@ interface Setup extends Omit<Call, 'req' | 'notes'> {
 
 /** The HTTP API, to mount in any Express app at any prefix. Other paths are left to that app. */
 export function createRouter(options: RouterOptions): Router {
-  return routerOf(ROUTES, options);
+  return routerOf(withTurnRoutes(ROUTES, options), options);
 }
 
 export function routerOf(routes: readonly Route[], options: RouterOptions): Router {

@@ -18,6 +18,8 @@ export class Journal {
   readonly progress: Progress;
   readonly replySeq: number;
   statusMessage: string | undefined;
+  /** Needs no recall after a crash: the root's last step commits with the turn's result. */
+  output: TurnResult['output'];
 
   private readonly responses: string[] = [];
   private readonly stepResponses = new Map<number, string>();

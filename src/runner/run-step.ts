@@ -35,6 +35,7 @@ export async function runStep(
   if (!keepsChildren(node, outcome)) tree.removeChildren(node);
   tree.update(node, transition(frame, outcome, { seq, now, maxSteps, newId: uuidv7 }));
   journal.statusMessage = work?.statusMessage;
+  journal.output = node.parent ? undefined : work?.output;
   journal.addStep({
     seq,
     turn: journal.progress.turn,

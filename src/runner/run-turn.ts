@@ -98,6 +98,7 @@ async function finish(turn: TurnScope, standing: Standing): Promise<TurnResult> 
     response: journal.response,
     approvals,
   };
+  if (journal.output !== undefined) result.output = journal.output;
   if (!isFinished(status)) result.nextTaskId = tree.root.frame.taskId;
   if (journal.statusMessage !== undefined) result.statusMessage = journal.statusMessage;
   if (waitingFor) result.waitingFor = waitingFor;

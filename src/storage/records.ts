@@ -72,6 +72,8 @@ export interface TurnResult {
   status: SessionStatus;
   /** The responses of the turn's tasks, joined by blank lines. */
   response: string;
+  /** The `output` of the turn's last task, if that was in the session's own graph. */
+  output?: Json;
   /** The task that runs next. Absent once the session has finished. */
   nextTaskId?: string;
   statusMessage?: string;
