@@ -67,7 +67,7 @@ test('graph draws files and modules, or else the built-in services', async () =>
   expect(given.stdout).toContain('["shout"]');
   expect(builtIn).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/^flowchart TD\n.*-->/s),
+    stdout: expect.stringMatching(/^---\ntitle: "insurance_claims".*-->.*"recommendation".*-->/s),
   });
 });
 

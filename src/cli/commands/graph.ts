@@ -13,5 +13,6 @@ export async function graph(files: string[], flags: KindsFlags): Promise<void> {
 }
 
 async function builtInGraphs(): Promise<Graph[]> {
-  return (await import('../server/built-in-services.js')).builtInServices();
+  const { builtInServices } = await import('../server/built-in-services.js');
+  return builtInServices({ search: () => Promise.reject(new Error('A drawing runs no task.')) });
 }

@@ -6,15 +6,21 @@ import { InMemorySessionStorage } from '../../storage/memory/in-memory-session-s
 import { urlOf } from '../address.js';
 import { importKinds, loadGraphs, type KindsFlags } from '../load-graphs.js';
 import { openStore, type Store } from '../open-store.js';
-import { builtInServices, logReader, SAMPLE_MESSAGE } from '../server/built-in-services.js';
+import {
+  BUILT_IN_ROUTES,
+  builtInServices,
+  logReader,
+  SAMPLE_MESSAGE,
+} from '../server/built-in-services.js';
 import { checkRole, type RoleFlags } from '../server/check-role.js';
 import { chooseAccess } from '../server/choose-access.js';
 import { createLogger } from '../server/create-logger.js';
 import { curlHint, workerHint } from '../server/curl-hint.js';
 import { HttpListener } from '../server/http-listener.js';
 import { openCluster } from '../server/open-cluster.js';
+import { ServedCatalogue } from '../server/served-catalogue.js';
 import { stopSignal } from '../server/stop-signal.js';
-import { openModel } from '../settings/choose-model.js';
+import { chooseEmbeddings, openModel } from '../settings/choose-model.js';
 import { optionsOf } from '../settings/option-settings.js';
 import { readSettings } from '../settings/read-settings.js';
 import { serverSettings } from '../settings/settings.js';
@@ -39,11 +45,14 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
     kinds: await importKinds(flags),
     allowCommands: flags.allowCommands,
   };
-  const graphs = isBuiltIn ? builtInServices(model) : await loadGraphs(files, fileOptions);
+  const embeddings = isBuiltIn ? chooseEmbeddings(settings) : undefined;
+  const loaded = isBuiltIn ? [] : await loadGraphs(files, fileOptions);
   const listener = new HttpListener();
   const port = await listener.listen(settings.HOST, settings.PORT);
   const cluster = await openCluster(settings, logger);
   const { storage, ...store } = flags.memory ? memoryStore() : await openStore(settings);
+  const catalogue = isBuiltIn ? new ServedCatalogue(storage, embeddings, logger) : undefined;
+  const graphs = catalogue ? builtInServices(catalogue, model) : loaded;
   const runnerOptions = { ...optionsOf('runner', settings), cluster, logger };
   const runner = new FlowRunner(graphs, storage, runnerOptions);
   const stopped = stopSignal();
@@ -53,6 +62,7 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
   }
   logger.info({ store: store.kind }, `Sessions are kept in ${store.description}`);
   if (isBuiltIn) logReader(settings, logger);
+  await catalogue?.start();
   for (const { kind, description } of waysIn) {
     logger[kind === 'anonymous' ? 'warn' : 'info']({ access: kind }, description);
   }
@@ -70,6 +80,7 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
     runner,
     logger,
     authenticate: waysIn.map((way) => way.authenticate),
+    routes: isBuiltIn ? BUILT_IN_ROUTES : [],
     limits: optionsOf('limits', settings),
     corsOrigins: settings.TURNFLOW_CORS_ORIGINS,
     logMessages: settings.TURNFLOW_LOG_MESSAGES,
@@ -84,6 +95,7 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
   listener.stopAccepting();
   await runner.close({ graceMs: settings.TURNFLOW_GRACE_MS });
   await listener.close();
+  await catalogue?.close();
   await Promise.all([storage.close(), cluster?.close()]);
   logger.info('Stopped');
   // A workflow may hold timers or sockets of its own.

@@ -1,5 +1,8 @@
 import type { ChatModel } from '../../llm/chat-model.js';
+import type { EmbeddingModel } from '../../llm/embeddings.js';
+import { openAiEmbeddings } from '../../llm/openai/openai-embeddings.js';
 import { openAiModel } from '../../llm/openai/openai-model.js';
+import { commandError } from '../command-error.js';
 import type { ModelSettings } from './settings.js';
 
 export interface ModelChoice {
@@ -17,6 +20,18 @@ const NO_KEY = 'none';
 export function openModel(settings: ModelSettings): ChatModel | undefined {
   const choice = chooseModel(settings);
   return choice && openAiModel(choice);
+}
+
+/** The embedding model that the settings name, if any. It is on the chat model's server. */
+export function chooseEmbeddings(settings: ModelSettings): EmbeddingModel | undefined {
+  const model = settings.OPENAI_EMBEDDING_MODEL;
+  if (model === undefined) return undefined;
+  const server = chooseModel(settings);
+  if (server) return openAiEmbeddings({ ...server, model });
+  throw commandError(
+    'OPENAI_EMBEDDING_MODEL needs a server. ' +
+      'Set OPENAI_API_KEY, OPENROUTER_API_KEY or OPENAI_BASE_URL.',
+  );
 }
 
 /** The model that the settings name, if any. */

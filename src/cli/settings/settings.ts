@@ -35,6 +35,7 @@ export const modelSettings = z.object({
   OPENROUTER_API_KEY: secretKey.optional(),
   OPENAI_BASE_URL: httpUrl.optional(),
   OPENAI_MODEL: z.string().optional(),
+  OPENAI_EMBEDDING_MODEL: z.string().optional(),
 });
 
 export const serverSettings = z.object({

@@ -1,0 +1,3 @@
+export { recommendRoute } from './recommend-route.js';
+export { createRecommendationGraph } from './recommendation-graph.js';
+export type { Searchable } from './sources.js';
