@@ -30,8 +30,7 @@ create table recommendation.items (
 )
 -- Ranking reads the terms of every match, so keep them uncompressed and in the row.
 with (toast_tuple_target = 8000);
--- With no pending list, which every search would read until a vacuum, once for each word.
-create index items_terms on recommendation.items using gin (terms) with (fastupdate = off);
+create index items_terms on recommendation.items using gin (terms);
 create index items_entry on recommendation.items (entry_id);
 create index items_title on recommendation.items (title_digest);
 
@@ -39,20 +38,9 @@ create index items_title on recommendation.items (title_digest);
 create table recommendation.staged_items (
   load_id uuid not null,
   staged_at timestamptz not null default now(),
-  entry_id text not null,
-  part integer,
-  title text not null,
-  overview text not null,
-  year integer,
-  genres text[],
-  url text,
-  title_digest text not null,
-  text_digest text not null,
-  digest text not null,
-  terms text[] not null,
-  counts smallint[] not null,
-  length integer not null
+  like recommendation.items
 ) with (toast_tuple_target = 8000);
+alter table recommendation.staged_items drop column id, drop column source;
 
 -- False, with nothing changed, when the catalogue is no longer the one that the load was planned on.
 create function recommendation.finish_load(

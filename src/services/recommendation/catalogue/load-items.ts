@@ -32,7 +32,8 @@ const STAGE = `
     load_id, entry_id, part, title, overview, year, genres, url,
     title_digest, text_digest, digest, terms, counts, length
   )
-  select $1, "entryId", part, title, overview, year, genres, url, "titleDigest", "textDigest", digest,
+  select $1, "entryId", part, title, overview, year, genres, url,
+    "titleDigest", "textDigest", digest,
     array_append(terms, "titleTerm"), array_append(counts, ${TITLE_WEIGHT}), coalesce(length, 0)
   from jsonb_to_recordset($2::text::jsonb) as item (
     "entryId" text, part integer, title text, overview text, year integer, genres text[], url text,
@@ -43,6 +44,17 @@ const STAGE = `
       sum(cardinality(positions)) as length
     from unnest(to_tsvector('english', words))
   ) stems`;
+
+const FINISH = `
+  select recommendation.finish_load(
+    $1, $2, $3, $4, $5, $6::text[]::bigint[], $7::text[]::bigint[]
+  ) as done`;
+
+/** A server's autovacuum would do this in time, but the embedded database has none. */
+const UPKEEP = [
+  `select gin_clean_pending_list('recommendation.items_terms')`,
+  'analyze recommendation.items (id, entry_id, year)',
+];
 
 /** Also clears what killed loads left behind. */
 const UNSTAGE = `
@@ -74,15 +86,13 @@ export async function loadItems(
       );
       if (written.length + removed.length + moved.length > 0) {
         const { rows } = await storage.query<{ done: boolean }>(
-          'select recommendation.finish_load($1, $2, $3, $4, $5, $6::text[]::bigint[], $7::text[]::bigint[]) as done',
+          FINISH,
           [loadId, revision, written.length, source, isStarter, removed, moved],
           LONG,
         );
         if (!rows[0]?.done) continue;
-        // The embedded database never gathers statistics by itself. The load stands without them.
-        await storage
-          .query('analyze recommendation.items (id, entry_id, year)', [], LONG)
-          .catch(() => {});
+        // These need the table's owner, and the load stands without them.
+        for (const statement of UPKEEP) await storage.query(statement, [], LONG).catch(() => {});
       }
       return { ...counts, unchanged: items.length - written.length };
     } finally {

@@ -6,10 +6,24 @@ export interface QueryTerm {
   place: number;
   word: string;
   weight: number;
+  /** False for a synonym. */
+  typed: boolean;
 }
 
 const MOST_WORDS = 64;
-const SYNONYM_WEIGHT = 0.6;
+const SYNONYM_WEIGHT = 0.8;
+const VAGUE_WEIGHT = 0.4;
+
+/** Common in speech but rare in written summaries, where rarity alone would overrate them. */
+const VAGUE = new Set(
+  `go goes going went gone come comes coming came keep keeps kept try tries trying tried make makes
+  making made take takes taking took put puts turn turns turned end ends ended start starts started
+  look looks looking know knows think thinks say says said tell tells see sees give gives need needs
+  use uses used happen happens happened show shows find finds guy guys people person bunch lot lots
+  everything everyone nothing whole way place around away back together along somehow actually`.split(
+    /\s+/,
+  ),
+);
 
 /** Words that frame a request or hold a sentence together, and say nothing of what is wanted. */
 const FRAMING = new Set(
@@ -48,13 +62,14 @@ export function toQueryTerms(text: string): QueryTerm[] {
     if (!isTelling(word) || places.has(word) || places.size === MOST_WORDS) continue;
     const place = places.size;
     places.set(word, place);
-    terms.push({ place, word, weight: 1 });
+    const weight = VAGUE.has(word) ? VAGUE_WEIGHT : 1;
+    terms.push({ place, word, weight, typed: true });
     for (const synonym of synonymsOf(word)) {
-      terms.push({ place, word: synonym, weight: SYNONYM_WEIGHT });
+      terms.push({ place, word: synonym, weight: weight * SYNONYM_WEIGHT, typed: false });
     }
     // "Stunt man" may be written as one word.
     const next = all[index + 1];
-    if (isTelling(next)) terms.push({ place, word: word + next, weight: 1 });
+    if (isTelling(next)) terms.push({ place, word: word + next, weight: 1, typed: true });
   }
   return terms;
 }
