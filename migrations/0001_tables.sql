@@ -46,7 +46,7 @@ create table turnflow.frames (
 );
 
 create table turnflow.messages (
-  session_id  text collate "C" not null references turnflow.sessions on delete cascade,
+  session_id  text collate "C" not null,
   seq         integer not null,
   role        text not null,
   content     text not null,
@@ -58,7 +58,7 @@ create table turnflow.messages (
 );
 
 create table turnflow.steps (
-  session_id  text collate "C" not null references turnflow.sessions on delete cascade,
+  session_id  text collate "C" not null,
   seq         integer not null,
   turn        integer not null,
   task_id     text not null,
@@ -80,12 +80,26 @@ create table turnflow.steps (
 );
 
 create table turnflow.replies (
-  session_id text collate "C" not null references turnflow.sessions on delete cascade,
+  session_id text collate "C" not null,
   seq        integer not null,
   step_count integer not null,
   result     jsonb not null,
   primary key (session_id, seq)
 );
+
+-- The three tables above have no foreign key, whose check would cost as much as each insert. Their
+-- rows are written only under their session's lock, and this trigger does the cascade.
+create function turnflow.erase_history() returns trigger language plpgsql as $$
+begin
+  delete from turnflow.messages where session_id = old.id;
+  delete from turnflow.steps where session_id = old.id;
+  delete from turnflow.replies where session_id = old.id;
+  return null;
+end
+$$;
+
+create trigger erase_history after delete on turnflow.sessions
+for each row execute function turnflow.erase_history();
 
 create table turnflow.approvals (
   id         text collate "C" primary key,

@@ -25,68 +25,73 @@ begin
 end
 $$;
 
-create function turnflow.write_frames(session text, frames jsonb) returns void
-language plpgsql as $$
+-- Writes the frames and records of [{ sessionId, frames, removedFrames, records }]. One statement
+-- serves all the sessions, since starting a statement costs more than adding a row to it. Most
+-- lists are empty in most batches, and a test is far cheaper than an empty statement.
+create function turnflow.write_rows(writes jsonb) returns void language plpgsql as $$
 begin
-  insert into turnflow.frames (session_id, id, frame)
-  select session, f->>'id', f
-  from jsonb_array_elements(frames) f
-  on conflict (session_id, id) do update set frame = excluded.frame;
-end
-$$;
-
--- Most lists are empty in most commits, and a test is far cheaper than an empty statement.
-create function turnflow.append_records(session text, records jsonb) returns void
-language plpgsql as $$
-begin
-  if records->'messages' <> '[]' then
-    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
-    select session, (m->>'seq')::integer, m->>'role', m->>'content',
-           (m->>'createdAt')::timestamptz, (m->>'isResponse')::boolean,
-           nullif(m - '{seq,role,content,createdAt,isResponse}'::text[], '{}')
-    from jsonb_array_elements(records->'messages') m;
+  if writes @? '$[*].removedFrames[*]' then
+    delete from turnflow.frames f
+    using jsonb_array_elements(writes) w, jsonb_array_elements_text(w->'removedFrames') removed
+    where f.session_id = w->>'sessionId' and f.id = removed;
   end if;
 
-  if records->'steps' <> '[]' then
+  if writes @? '$[*].frames[*]' then
+    insert into turnflow.frames (session_id, id, frame)
+    select w."sessionId", f->>'id', f
+    from jsonb_to_recordset(writes) w ("sessionId" text, frames jsonb),
+         jsonb_array_elements(w.frames) f
+    on conflict (session_id, id) do update set frame = excluded.frame;
+  end if;
+
+  if writes @? '$[*].records.messages[*]' then
+    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
+    select w->>'sessionId', (m->'seq')::integer, m->>'role', m->>'content',
+           (m->>'createdAt')::timestamptz, (m->'isResponse')::boolean,
+           nullif(m - '{seq,role,content,createdAt,isResponse}'::text[], '{}')
+    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'messages') m;
+  end if;
+
+  if writes @? '$[*].records.steps[*]' then
     insert into turnflow.steps (
       session_id, seq, turn, task_id, path, action, changes, removed, error, attempts, notes,
       started_at, duration_ms, reply_seq, came_from, input_tokens, output_tokens
     )
-    select session, (s->>'seq')::integer, (s->>'turn')::integer, s->>'taskId', s->>'path',
+    select w->>'sessionId', (s->'seq')::integer, (s->'turn')::integer, s->>'taskId', s->>'path',
            s->>'action', s->'changes', nullif(s->'removed', '[]'), s->>'error',
-           (s->>'attempts')::integer, s->'notes', (s->>'startedAt')::timestamptz,
-           (s->>'durationMs')::double precision, (s->>'replySeq')::integer,
-           (s->>'cameFrom')::integer, (s->>'inputTokens')::integer, (s->>'outputTokens')::integer
-    from jsonb_array_elements(records->'steps') s;
+           (s->'attempts')::integer, s->'notes', (s->>'startedAt')::timestamptz,
+           (s->'durationMs')::double precision, (s->'replySeq')::integer,
+           (s->'cameFrom')::integer, (s->'inputTokens')::integer, (s->'outputTokens')::integer
+    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'steps') s;
   end if;
 
-  if records->'replies' <> '[]' then
+  if writes @? '$[*].records.replies[*]' then
     insert into turnflow.replies (session_id, seq, step_count, result)
-    select session, (r->>'seq')::integer, (r->>'stepCount')::integer, r->'result'
-    from jsonb_array_elements(records->'replies') r;
+    select w->>'sessionId', (r->'seq')::integer, (r->'stepCount')::integer, r->'result'
+    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'replies') r;
   end if;
 
-  if records->'effects' <> '[]' then
+  if writes @? '$[*].records.effects[*]' then
     insert into turnflow.effects (session_id, key, name, result)
-    select session, e->>'key', e->>'name', e->'result'
-    from jsonb_array_elements(records->'effects') e
+    select w->>'sessionId', e->>'key', e->>'name', e->'result'
+    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'effects') e
     on conflict do nothing;
   end if;
 
-  if records->'openedApprovals' <> '[]' then
+  if writes @? '$[*].records.openedApprovals[*]' then
     insert into turnflow.approvals (
       id, session_id, task_id, role, summary, details, status, created_at, expires_at
     )
-    select a->>'id', session, a->>'taskId', a->>'role', a->>'summary', a->'details', 'pending',
-           (a->>'createdAt')::timestamptz, (a->>'expiresAt')::timestamptz
-    from jsonb_array_elements(records->'openedApprovals') a;
+    select a->>'id', w->>'sessionId', a->>'taskId', a->>'role', a->>'summary', a->'details',
+           'pending', (a->>'createdAt')::timestamptz, (a->>'expiresAt')::timestamptz
+    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'openedApprovals') a;
   end if;
 
-  if records->'closedApprovals' <> '[]' then
+  if writes @? '$[*].records.closedApprovals[*]' then
     update turnflow.approvals a
-    set status = closed->>'status', decided_at = turnflow.clock()
-    from jsonb_array_elements(records->'closedApprovals') closed
-    where a.id = closed->>'id' and a.session_id = session and a.status = 'pending';
+    set status = c->>'status', decided_at = turnflow.clock()
+    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'closedApprovals') c
+    where a.id = c->>'id' and a.session_id = w->>'sessionId' and a.status = 'pending';
   end if;
 end
 $$;
@@ -153,8 +158,9 @@ begin
   returning * into s;
 
   delete from turnflow.frames where session_id = s.id;
-  perform turnflow.write_frames(s.id, session->'frames');
-  perform turnflow.append_records(s.id, session->'unsaved');
+  perform turnflow.write_rows(jsonb_build_array(jsonb_build_object(
+    'sessionId', s.id, 'frames', session->'frames', 'records', session->'unsaved'
+  )));
   return jsonb_build_object('session', turnflow.session_json(s));
 end
 $$;

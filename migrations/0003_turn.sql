@@ -132,83 +132,104 @@ begin
 end
 $$;
 
-create function turnflow.commit_step(change jsonb) returns boolean language plpgsql as $$
+-- Gives true for each commit that is applied, now or by an earlier call, and false for the others.
+create function turnflow.commit_steps(commits jsonb) returns boolean[] language plpgsql as $$
 declare
-  session text := change->>'sessionId';
-  token uuid := change->>'token';
-  head jsonb := change->'head';
-  goes_on boolean := head->>'status' = 'Running';
   at timestamptz := turnflow.clock();
+  applied bigint[];
 begin
-  update turnflow.sessions set
-    graph_version = (head->>'graphVersion')::integer,
-    graph_shape = head->>'graphShape',
-    current_task_id = head->>'currentTaskId',
-    status = head->>'status',
-    waiting_for = head->>'waitingFor',
-    status_message = head->>'statusMessage',
-    error = head->'error',
-    -- Left as it is when unchanged, so that a large state is not written out again.
-    context = case
-      when change->'state' = '{"set": {}, "removed": []}' then context
-      when change#>'{state,removed}' = '[]' then context || (change#>'{state,set}')
-      else (context - array(select jsonb_array_elements_text(change#>'{state,removed}')))
-           || (change#>'{state,set}')
-    end,
-    progress = head->'progress',
-    signals = case when change ? 'signals' then nullif(change->'signals', '[]') else signals end,
-    wake_at = (head->>'wakeAt')::timestamptz,
-    message_count = (head->>'messageCount')::integer,
-    step_count = (head->>'stepCount')::integer,
-    reply_count = (head->>'replyCount')::integer,
-    trigger = case when goes_on then trigger end,
-    tries = goes_on::integer,
-    lease_token = case when goes_on then token end,
-    lease_expires_at = case
-      when goes_on then at + (change->>'leaseMs')::integer * interval '1 ms'
-    end,
-    version = version + 1,
-    updated_at = at
-  where id = session and lease_token = token and version = (change->>'version')::integer;
+  with changed as (
+    update turnflow.sessions s set
+      graph_version = (c.head->'graphVersion')::integer,
+      graph_shape = c.head->>'graphShape',
+      current_task_id = c.head->>'currentTaskId',
+      status = c.head->>'status',
+      waiting_for = c.head->>'waitingFor',
+      status_message = c.head->>'statusMessage',
+      error = c.head->'error',
+      -- Left as it is when unchanged, so that a large state is not written out again.
+      context = case
+        when c.state->'removed' <> '[]' then
+          (s.context - array(select jsonb_array_elements_text(c.state->'removed')))
+          || (c.state->'set')
+        when c.state->'set' <> '{}' then s.context || (c.state->'set')
+        else s.context
+      end,
+      progress = c.head->'progress',
+      signals = case when c.signals is null then s.signals else nullif(c.signals, '[]') end,
+      wake_at = (c.head->>'wakeAt')::timestamptz,
+      message_count = (c.head->'messageCount')::integer,
+      step_count = (c.head->'stepCount')::integer,
+      reply_count = (c.head->'replyCount')::integer,
+      trigger = case when c.head->>'status' = 'Running' then s.trigger end,
+      tries = (c.head->>'status' = 'Running')::integer,
+      lease_token = case when c.head->>'status' = 'Running' then c.token end,
+      lease_expires_at = case
+        when c.head->>'status' = 'Running' then at + c.lease_ms * interval '1 ms'
+      end,
+      version = s.version + 1,
+      updated_at = at
+    from rows from (
+      jsonb_to_recordset(commits) as (
+        "sessionId" text, token uuid, version integer, "leaseMs" integer,
+        head jsonb, state jsonb, signals jsonb
+      )
+    ) with ordinality c (session_id, token, version, lease_ms, head, state, signals, position)
+    where s.id = c.session_id and s.lease_token = c.token and s.version = c.version
+    returning c.position
+  )
+  select array(select position from changed) into applied;
 
-  if not found then
-    -- Under its own lease, only the commit itself can have raised the version.
-    return exists (
-      select from turnflow.sessions
-      where id = session and lease_token = token and version > (change->>'version')::integer
-    );
+  if cardinality(applied) = jsonb_array_length(commits) then
+    perform turnflow.write_rows(commits);
+    return array_fill(true, array[cardinality(applied)]);
   end if;
 
-  if change->'removedFrames' <> '[]' then
-    delete from turnflow.frames
-    where session_id = session
-      and id = any (array(select jsonb_array_elements_text(change->'removedFrames')));
-  end if;
-  if change->'frames' <> '[]' then
-    perform turnflow.write_frames(session, change->'frames');
-  end if;
-  perform turnflow.append_records(session, change->'records');
-  return true;
+  perform turnflow.write_rows(jsonb_agg(commits->(position::integer - 1)))
+  from unnest(applied) position;
+  -- Under its own lease, only the commit itself can have raised the version.
+  return array(
+    select position = any (applied) or exists (
+      select from turnflow.sessions s
+      where s.id = c->>'sessionId' and s.lease_token = (c->>'token')::uuid
+        and s.version > (c->'version')::integer
+    )
+    from jsonb_array_elements(commits) with ordinality as given (c, position)
+    order by position
+  );
 end
 $$;
 
--- Group commit: [{ claim } | { commit }] in one transaction, giving a result for each. The caller
--- sorts the batch by session id, so that two batches lock their rows in the same order. The time
--- limit, which ends with the call, keeps a row that someone holds from stalling its neighbours;
--- the caller tries that row again by itself.
-create function turnflow.run_batch(batch jsonb) returns json
-language plpgsql set lock_timeout = '50ms' as $$
+-- Group commit: many sessions' commits and claims in one transaction, with a result for each.
+--
+-- These settings end with the call. The time limit keeps a row that someone holds from stalling
+-- its neighbours; the caller tries that row again by itself. The others fix each plan as a lookup
+-- by key: one made while a table was small would otherwise go on scanning it.
+create function turnflow.run_batch(session_ids jsonb, commits jsonb, claims jsonb) returns json
+language plpgsql
+set lock_timeout = '50ms'
+set plan_cache_mode = force_generic_plan
+set enable_seqscan = off set enable_bitmapscan = off
+set enable_hashjoin = off set enable_mergejoin = off set jit = off
+as $$
 declare
-  operation jsonb;
-  results jsonb[] := '{}';
+  committed boolean[] := '{}';
+  claimed jsonb[] := '{}';
 begin
-  for operation in select jsonb_array_elements(batch) loop
-    if operation ? 'claim' then
-      results := results || turnflow.claim_session(operation->'claim');
-    else
-      results := results || to_jsonb(turnflow.commit_step(operation->'commit'));
-    end if;
+  -- All batches take their rows in one order, so no two can deadlock.
+  if jsonb_array_length(session_ids) > 1 then
+    perform from turnflow.sessions
+    where id = any (array(select jsonb_array_elements_text(session_ids)))
+    order by id
+    for no key update;
+  end if;
+
+  if commits <> '[]' then
+    committed := turnflow.commit_steps(commits);
+  end if;
+  for position in 0 .. jsonb_array_length(claims) - 1 loop
+    claimed := claimed || turnflow.claim_session(claims->position);
   end loop;
-  return array_to_json(results);
+  return json_build_object('commits', committed, 'claims', claimed);
 end
 $$;

@@ -4,9 +4,10 @@ import type { Commit } from '../commit.js';
 import type { Connection } from './connection.js';
 import { rollbackCode, unavailable } from './postgres-errors.js';
 
-type Operation = { claim: Claim } | { commit: Commit };
+type Kind = 'commits' | 'claims';
 
 interface Entry {
+  kind: Kind;
   sessionId: string;
   json: string;
   resolve(result: unknown): void;
@@ -33,9 +34,10 @@ export class GroupCommit {
 
   constructor(private readonly connection: Connection) {}
 
-  submit(sessionId: string, operation: Operation): Promise<unknown> {
+  submit(kind: Kind, operation: Claim | Commit): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.queue.push({ sessionId, json: JSON.stringify(operation), resolve, reject });
+      const { sessionId } = operation;
+      this.queue.push({ kind, sessionId, json: JSON.stringify(operation), resolve, reject });
       this.schedule();
     });
   }
@@ -76,13 +78,16 @@ export class GroupCommit {
   }
 
   private async send(batch: Entry[], tries = 0): Promise<void> {
+    const commits = batch.filter((entry) => entry.kind === 'commits');
+    const claims = batch.filter((entry) => entry.kind === 'claims');
     try {
       const { rows } = await this.connection.query(
-        'select turnflow.run_batch($1::text::jsonb) as results',
-        [`[${batch.map((entry) => entry.json).join(',')}]`],
+        'select turnflow.run_batch($1::text::jsonb, $2::text::jsonb, $3::text::jsonb) as results',
+        [JSON.stringify(batch.map((entry) => entry.sessionId)), listOf(commits), listOf(claims)],
       );
-      const { results } = rows[0] as { results: unknown[] };
-      batch.forEach((entry, index) => entry.resolve(results[index]));
+      const { results } = rows[0] as { results: Record<Kind, unknown[]> };
+      commits.forEach((entry, index) => entry.resolve(results.commits[index]));
+      claims.forEach((entry, index) => entry.resolve(results.claims[index]));
     } catch (error) {
       await this.recover(batch, error, tries);
     }
@@ -106,7 +111,11 @@ export class GroupCommit {
   }
 }
 
-/** Every process must lock rows in this one order, or two batches could deadlock. */
+function listOf(entries: Entry[]): string {
+  return `[${entries.map((entry) => entry.json).join(',')}]`;
+}
+
+/** New sessions have no row to lock beforehand, so every process must insert them in one order. */
 function bySessionId(a: Entry, b: Entry): number {
   return Number(a.sessionId > b.sessionId) - Number(a.sessionId < b.sessionId);
 }

@@ -116,7 +116,7 @@ export class PostgresSessionStorage implements SessionStorage {
 
   async claim(claim: Claim): Promise<ClaimResult> {
     if (!isName(claim.sessionId)) return { outcome: 'missing' };
-    const answer = (await this.batches.submit(claim.sessionId, { claim })) as ClaimAnswer;
+    const answer = (await this.batches.submit('claims', claim)) as ClaimAnswer;
     if (!('session' in answer)) return answer;
     const session = toSession(answer.session);
     if (answer.outcome === 'mismatch') return { outcome: 'mismatch', session };
@@ -126,7 +126,7 @@ export class PostgresSessionStorage implements SessionStorage {
   }
 
   commit(commit: Commit): Promise<boolean> {
-    return this.batches.submit(commit.sessionId, { commit }) as Promise<boolean>;
+    return this.batches.submit('commits', commit) as Promise<boolean>;
   }
 
   renew(leases: Lease[], leaseMs: number): Promise<string[]> {
