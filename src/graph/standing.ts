@@ -46,10 +46,10 @@ export function standingOf(frames: Frame[]): Standing {
   const open = { approvals, wakeAt };
 
   const [root] = frames;
-  if (root?.status === 'done') return { ...open, status: 'Completed' };
-  if (root?.status === 'failed') return { ...open, status: 'Error', error: root.error };
+  if (root?.status === 'done') return { status: 'Completed', ...open };
+  if (root?.status === 'failed') return { status: 'Error', error: root.error, ...open };
   const waitingFor = WAIT_ORDER.find((kind) => waits.some((wait) => wait.for === kind));
   const isPaused = frames.some((frame) => frame.status === 'paused');
-  if (isPaused && waitingFor !== 'user') return { ...open, status: 'Paused' };
-  return { ...open, status: 'WaitingForInput', waitingFor };
+  if (isPaused && waitingFor !== 'user') return { status: 'Paused', ...open };
+  return { status: 'WaitingForInput', waitingFor, ...open };
 }

@@ -1,5 +1,5 @@
 import type { TaskFailure } from './context.js';
-import type { Frame, Wait } from './frame.js';
+import { changeFrame, type Frame, type Wait } from './frame.js';
 import type { Json } from './json.js';
 import type { NextAction } from './next-action.js';
 
@@ -56,32 +56,32 @@ function advance(
   { next, error, to, output, memo }: Outcome,
   facts: StepFacts,
 ): Frame {
-  const here = { ...frame, answer: undefined, memo: undefined, steps: undefined };
-  const moveTo = (destination: Destination, status: Frame['status']): Frame => ({
-    ...here,
-    status,
-    taskId: destination.taskId,
-    visit: frame.visit + 1,
-    cameFrom: next?.type === 'GoBack' ? destination.cameFrom : facts.seq,
-    caught: error,
-  });
-  const done: Frame = { ...here, status: 'done', endedAt: facts.seq, output };
-  const waitFor = (wait: Wait): Frame => ({ ...here, status: 'waiting', wait, memo });
+  const here = changeFrame(frame, { answer: undefined, memo: undefined, steps: undefined });
+  const moveTo = (destination: Destination, status: Frame['status']): Frame =>
+    changeFrame(here, {
+      status,
+      taskId: destination.taskId,
+      visit: frame.visit + 1,
+      cameFrom: next?.type === 'GoBack' ? destination.cameFrom : facts.seq,
+      caught: error,
+    });
+  const finish = (): Frame => changeFrame(here, { status: 'done', endedAt: facts.seq, output });
+  const waitFor = (wait: Wait): Frame => changeFrame(here, { status: 'waiting', wait, memo });
   const after = (ms: number): string => new Date(facts.now + ms).toISOString();
   const deadline = (ms?: number): string | undefined => (ms === undefined ? undefined : after(ms));
 
   if (error) return to ? moveTo(to, 'ready') : fail(frame, error);
   switch (next.type) {
     case 'Continue':
-      return to ? moveTo(to, 'paused') : done;
+      return to ? moveTo(to, 'paused') : finish();
     case 'ContinueAndExecute':
-      return to ? moveTo(to, 'ready') : done;
+      return to ? moveTo(to, 'ready') : finish();
     case 'GoTo':
       return moveTo({ taskId: next.taskId }, next.execute ? 'ready' : 'paused');
     case 'GoBack':
       return to ? moveTo(to, 'paused') : { ...here, status: 'paused' };
     case 'End':
-      return done;
+      return finish();
     case 'WaitForInput':
       return waitFor({ for: 'user' });
     case 'Sleep':

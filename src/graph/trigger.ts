@@ -1,5 +1,5 @@
 import type { Decision } from './context.js';
-import type { Answer, Frame, Wait } from './frame.js';
+import { changeFrame, type Answer, type Frame, type Wait } from './frame.js';
 import type { Json } from './json.js';
 import type { Signal, SignalBuffer } from './signal-buffer.js';
 
@@ -72,7 +72,7 @@ export function wake(
 }
 
 export function resume(frame: Frame, answer: Answer | undefined): Frame {
-  return { ...frame, status: 'ready', wait: undefined, answer };
+  return changeFrame(frame, { status: 'ready', wait: undefined, answer });
 }
 
 export function retry(frame: Frame): Frame {

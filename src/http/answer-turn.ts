@@ -22,9 +22,9 @@ export async function answerTurn(
   request: object,
   take: TakeTurn,
 ): Promise<Answer<TurnReply> | StreamAnswer> {
-  const { req, query } = call;
+  const { query } = call;
   const { idempotency, background } = askedOptions(call, request);
-  if (req.accepts('application/json', 'text/event-stream') === 'text/event-stream') {
+  if (wantsStream(call)) {
     const names = query.events && [...query.events, 'done' as const, 'error' as const];
     const events = await streamTurn(call, (options) => take({ ...options, idempotency }), names);
     return { frames: toFrames(events) };
@@ -46,6 +46,12 @@ export function replyTo<Body>(
   if (result.status !== 'Running') return { body: show(result) };
   const headers = { Location: locationOf(call, result), 'Preference-Applied': 'respond-async' };
   return { status: 202, headers, body: showTurn(result) };
+}
+
+function wantsStream({ req }: AuthenticatedCall): boolean {
+  // Few callers name a text type at all, and the negotiation is not cheap.
+  if (!/text\//i.test(req.headers.accept ?? '')) return false;
+  return req.accepts('application/json', 'text/event-stream') === 'text/event-stream';
 }
 
 /** What the headers Idempotency-Key and Prefer ask of a turn. */

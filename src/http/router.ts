@@ -93,8 +93,8 @@ function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler 
         who === 'anyone' ? undefined : new Access(runner, await identify(req, hooks), who);
       if (access) await rateLimit.admit(req, access);
       const call = {
-        ...shared,
         req,
+        ...shared,
         access,
         openStream: access && (() => openStreams.admit(req, res, access)),
         notes: exchange.notes,

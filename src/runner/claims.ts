@@ -59,8 +59,8 @@ export class Claims {
     const { workflow, background, guard, onAdmitted, ...rest } = request;
     const { sessionId } = request;
     const claim: Claim = {
-      ...rest,
       token: randomUUID(),
+      ...rest,
       leaseMs: background ? 0 : settings.leaseMs,
       shapes: this.trustedShapes(request),
       line: { max: settings.maxWaitingTurns, holdMs: PLACE_HOLD_MS },
@@ -125,7 +125,7 @@ export class Claims {
 
   private async admit(claimed: Claimed, lease: Lease): Promise<GrantedClaim> {
     try {
-      return { ...claimed, lease, tree: this.fit(claimed) };
+      return { lease, tree: this.fit(claimed), ...claimed };
     } catch (error) {
       await this.setup.storage.commit(misfitCommit(claimed.session, lease, error));
       throw error;

@@ -216,7 +216,7 @@ export class FlowRunner {
   private take(request: TurnRequest, options: TurnOptions, call: unknown): Promise<TurnResult> {
     const idempotency = options.idempotency && toIdempotencyKey(options.idempotency, call);
     const { background, onAdmitted } = options;
-    return this.turns.take({ ...request, idempotency, background, onAdmitted });
+    return this.turns.take({ idempotency, background, onAdmitted, ...request });
   }
 
   /** A payload is checked before the claim stores it, which may take a look at the session. */

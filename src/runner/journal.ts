@@ -37,7 +37,7 @@ export class Journal {
     private readonly store: TurnStore,
     private readonly onCommitted: (records: Records) => void,
   ) {
-    this.progress = { ...session.progress };
+    this.progress = { open: undefined, failedInput: undefined, ...session.progress };
     this.replySeq = session.replyCount + 1;
     this.statusMessage = session.statusMessage;
     this.version = session.version;
@@ -109,7 +109,7 @@ export class Journal {
 
   private addMessage(message: Message, isResponse: boolean, createdAt: string): void {
     this.messageCount += 1;
-    this.records.messages.push({ ...message, seq: this.messageCount, isResponse, createdAt });
+    this.records.messages.push({ seq: this.messageCount, ...message, isResponse, createdAt });
   }
 
   private async write(standing: Omit<Standing, 'approvals'>): Promise<void> {
@@ -117,11 +117,11 @@ export class Journal {
     this.records = noRecords();
     const { frame: root, graph } = this.tree.root;
     const head: SessionHead = {
-      ...standing,
       graphVersion: graph.version,
       graphShape: graph.shape,
       currentTaskId: root.taskId,
       statusMessage: this.statusMessage,
+      ...standing,
       progress: { ...this.progress, root },
       messageCount,
       stepCount: this.stepCount,

@@ -45,7 +45,7 @@ export function leasedStore(storage: SessionStorage, options: LeasedStoreOptions
         },
       ),
     async commit(commit) {
-      const held = await patiently(() => storage.commit({ ...commit, token, leaseMs }));
+      const held = await patiently(() => storage.commit({ token, leaseMs, ...commit }));
       if (!held) throw leaseLost(sessionId);
     },
   };

@@ -41,7 +41,7 @@ export async function runAttempt(
   if (Object.keys(changes.set).length > 0) checkStateSize(node, state, turn.maxStateBytes);
   if (result.next.type === 'Fork') checkFork(node, result.next.children);
   const to = await destinationOf(result.next, ctx, node, turn);
-  return { ...result, to, state: changes, history: history.changes };
+  return { to, state: changes, history: history.changes, ...result };
 }
 
 async function destinationOf(

@@ -115,13 +115,13 @@ function createScope({ claimed, tree, emit, signal, ...shared }: TurnSetup): Tur
     eventsOf(source, records, (seq) => journal.responseOf(seq)).forEach(emit);
   });
   return {
-    ...shared,
     session,
+    ...shared,
     tree,
     journal,
     input: inputOf(trigger) ?? session.progress.failedInput ?? {},
     now: () => clockOffset + performance.now(),
-    emit: (event) => emit({ ...event, ...source, replySeq: journal.replySeq }),
+    emit: (event) => emit({ replySeq: journal.replySeq, ...source, ...event }),
   };
 }
 

@@ -26,7 +26,7 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
   const children = node.children.map((child) => endOf(turn.tree, child));
   // A task that has been told to stop may run on, but is no longer heard.
   const emit = (event: LiveEvent): void => {
-    if (!signal.aborted) turn.emit({ ...event, path: pathOf(node) });
+    if (!signal.aborted) turn.emit({ path: pathOf(node), ...event });
   };
   return {
     sessionId: session.id,

@@ -28,9 +28,9 @@ export function toSummary(row: SessionSummaryRow): SessionSummary {
 
 export function toSession(row: SessionJson): Session {
   return {
+    state: row.context,
     ...toSummary(row),
     ...(row.wake_at && { wakeAt: iso(row.wake_at) }),
-    state: row.context,
     version: row.version,
     graphShape: row.graph_shape,
     progress: row.progress,
