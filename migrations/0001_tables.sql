@@ -58,24 +58,29 @@ create table turnflow.messages (
 );
 
 create table turnflow.steps (
-  session_id  text collate "C" not null,
-  seq         integer not null,
-  turn        integer not null,
-  task_id     text not null,
-  path        text,
-  action      text not null,
-  changes     jsonb not null,
-  removed     jsonb,
-  error       text,
-  attempts    integer not null,
-  notes       jsonb,
-  started_at  timestamptz not null,
-  duration_ms double precision not null,
-  reply_seq   integer not null,
-  came_from   integer,
+  session_id    text collate "C" not null,
+  seq           integer not null,
+  turn          integer not null,
+  task_id       text not null,
+  path          text,
+  action        text not null,
+  changes       jsonb not null,
+  removed       jsonb,
+  error         text,
+  attempts      integer not null,
+  notes         jsonb,
+  started_at    timestamptz not null,
+  duration_ms   double precision not null,
   -- Null when the step called no model.
   input_tokens  integer,
   output_tokens integer,
+
+  -- The columns below are the runner's own: for events, GoBack and forks.
+  reply_seq     integer not null,
+  message_count integer not null,
+  came_from     integer,
+  local         boolean not null,
+  base          jsonb,
   primary key (session_id, seq)
 );
 

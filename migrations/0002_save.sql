@@ -55,13 +55,15 @@ begin
   if writes @? '$[*].records.steps[*]' then
     insert into turnflow.steps (
       session_id, seq, turn, task_id, path, action, changes, removed, error, attempts, notes,
-      started_at, duration_ms, reply_seq, came_from, input_tokens, output_tokens
+      started_at, duration_ms, reply_seq, came_from, input_tokens, output_tokens,
+      message_count, local, base
     )
     select w->>'sessionId', (s->'seq')::integer, (s->'turn')::integer, s->>'taskId', s->>'path',
            s->>'action', s->'changes', nullif(s->'removed', '[]'), s->>'error',
            (s->'attempts')::integer, s->'notes', (s->>'startedAt')::timestamptz,
            (s->'durationMs')::double precision, (s->'replySeq')::integer,
-           (s->'cameFrom')::integer, (s->'inputTokens')::integer, (s->'outputTokens')::integer
+           (s->'cameFrom')::integer, (s->'inputTokens')::integer, (s->'outputTokens')::integer,
+           (s->'messageCount')::integer, s ? 'local', s->'base'
     from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'steps') s;
   end if;
 

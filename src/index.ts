@@ -70,6 +70,7 @@ export {
   type StreamOptions,
   type TurnOptions,
 } from './runner/flow-runner.js';
+export type { ForkOptions } from './runner/fork-session.js';
 export type { Idempotency } from './runner/idempotency.js';
 export type { Logger } from './runner/logger.js';
 export type { FlowRunnerOptions } from './runner/runner-options.js';

@@ -32,6 +32,7 @@ export type ErrorCode =
   | 'session_not_failed'
   | 'session_incompatible'
   | 'signal_buffer_full'
+  | 'fork_may_repeat'
   | 'approval_not_found'
   | 'approval_closed'
   | 'idempotency_key_reused'

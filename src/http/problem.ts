@@ -37,6 +37,7 @@ const STATUS = {
   session_incompatible: 409,
   approval_closed: 409,
   signal_buffer_full: 409,
+  fork_may_repeat: 409,
   body_too_large: 413,
   message_too_long: 413,
   unsupported_body: 415,

@@ -11,6 +11,7 @@ import { sessionFinished, type TurnRequest } from './claims.js';
 import type { Cluster } from './cluster.js';
 import { createSession, type SessionOptions } from './create-session.js';
 import { EventHub, type EventListener } from './event-hub.js';
+import { forkSession, type ForkOptions } from './fork-session.js';
 import { toIdempotencyKey, type Idempotency } from './idempotency.js';
 import { listIncompatible, type IncompatibleSession } from './list-incompatible.js';
 import { toSettings, type FlowRunnerOptions, type Settings } from './runner-options.js';
@@ -190,6 +191,14 @@ export class FlowRunner {
     const events = eventsOf({ sessionId, workflow: session.graphId }, { steps: [], replies });
     events.forEach((event) => this.events.emit(event));
     return result;
+  }
+
+  /**
+   * Starts a paused session from where another stood after one of its steps. For a step inside a
+   * composition, that is just before the composition began. The source is untouched.
+   */
+  fork(sessionId: string, options: ForkOptions): Promise<Session> {
+    return forkSession(this.storage, this.workflows, sessionId, { ...options });
   }
 
   /**

@@ -1,6 +1,7 @@
 import type { FrameTree } from '../graph/frame-tree.js';
 import type { Message } from '../graph/message.js';
 import type { Standing } from '../graph/standing.js';
+import { objectOf } from '../graph/state-draft.js';
 import type { SessionHead } from '../storage/commit.js';
 import {
   noRecords,
@@ -12,6 +13,14 @@ import {
 import type { Progress, Session } from '../storage/session.js';
 import type { HistoryChanges, VisibleMessages } from './history-draft.js';
 import type { TurnStore } from './turn-store.js';
+
+type NewStep = Omit<Step, 'messageCount' | 'base'>;
+
+/** What a step adds to the conversation. */
+interface Said {
+  history: HistoryChanges;
+  response?: string;
+}
 
 /** Gathers what a turn does, numbers its rows, and writes them out one commit after another. */
 export class Journal {
@@ -38,6 +47,9 @@ export class Journal {
     private readonly onCommitted: (records: Records) => void,
   ) {
     this.progress = { open: undefined, failedInput: undefined, ...session.progress };
+    if (session.graphVersion !== tree.root.graph.version) {
+      this.progress.migratedFrom ??= session.graphVersion;
+    }
     this.replySeq = session.replyCount + 1;
     this.statusMessage = session.statusMessage;
     this.version = session.version;
@@ -72,18 +84,11 @@ export class Journal {
     };
   }
 
-  addStep(step: Step): void {
-    this.records.steps.push(step);
+  /** Adds a step with its messages. Call it before the step's changes are written to the tree. */
+  addStep(step: NewStep, said: Said | undefined, at: string): void {
     this.stepCount = step.seq;
-  }
-
-  addHistory({ added, clearedAt }: HistoryChanges, response: string | undefined, at: string): void {
-    if (clearedAt !== undefined) this.progress.historyAfter = this.messageCount + clearedAt;
-    for (const message of added) this.addMessage(message, false, at);
-    if (!response) return;
-    this.addMessage({ role: 'assistant', content: response }, true, at);
-    this.responses.push(response);
-    this.stepResponses.set(this.stepCount, response);
+    if (said) this.addHistory(said, at);
+    this.records.steps.push({ messageCount: this.messageCount, base: this.takeBase(), ...step });
   }
 
   openApproval(approval: NewApproval): void {
@@ -105,6 +110,25 @@ export class Journal {
     this.records.replies.push({ seq: this.replySeq, stepCount: this.stepCount, result });
     const { status, waitingFor, error, wakeAt } = standing;
     await this.write({ status, waitingFor, error, wakeAt });
+  }
+
+  private addHistory({ history: { added, clearedAt }, response }: Said, at: string): void {
+    if (clearedAt !== undefined) this.progress.historyAfter = this.messageCount + clearedAt;
+    for (const message of added) this.addMessage(message, false, at);
+    if (!response) return;
+    this.addMessage({ role: 'assistant', content: response }, true, at);
+    this.responses.push(response);
+    this.stepResponses.set(this.stepCount, response);
+  }
+
+  /** A fork adds up the steps' changes, so a state that no step made must be recorded whole. */
+  private takeBase(): Step['base'] {
+    const { migratedFrom } = this.progress;
+    if (migratedFrom === undefined && this.stepCount > 1) return undefined;
+    const state = objectOf(this.tree.stateOf(this.tree.root));
+    if (migratedFrom === undefined && Object.keys(state).length === 0) return undefined;
+    delete this.progress.migratedFrom;
+    return { state, fromVersion: migratedFrom ?? this.session.graphVersion };
   }
 
   private addMessage(message: Message, isResponse: boolean, createdAt: string): void {

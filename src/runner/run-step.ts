@@ -1,6 +1,6 @@
 import { v7 as uuidv7 } from 'uuid';
 import type { TaskFailure } from '../graph/context.js';
-import { compositionAt, pathOf, type FrameNode } from '../graph/frame-node.js';
+import { compositionAt, lineage, pathOf, type FrameNode } from '../graph/frame-node.js';
 import { cleanText } from '../graph/json.js';
 import { transition, type Outcome } from '../graph/transition.js';
 import { resume } from '../graph/trigger.js';
@@ -36,23 +36,26 @@ export async function runStep(
   tree.update(node, transition(frame, outcome, { seq, now, maxSteps, newId: uuidv7 }));
   journal.statusMessage = work?.statusMessage;
   journal.output = node.parent ? undefined : work?.output;
-  journal.addStep({
+  const step = {
     seq,
     turn: journal.progress.turn,
     replySeq: journal.replySeq,
     taskId: frame.taskId,
     path: pathOf(node),
-    action: outcome.next?.type ?? 'Error',
+    action: outcome.next?.type ?? ('Error' as const),
     changes: work?.state.set ?? {},
     removed: work?.state.removed ?? [],
+    local: lineage(node).some((at) => at.frame.writes) || undefined,
     error: outcome.error?.message,
     attempts: tried.attempts,
     ...notes.toFields(),
     cameFrom: frame.cameFrom,
     startedAt: new Date(startedAt).toISOString(),
     durationMs: Math.round((now - startedAt) * 1000) / 1000,
-  });
-  if (work) keep(turn, node, work, new Date(now).toISOString());
+  };
+  const endedAt = new Date(now).toISOString();
+  journal.addStep(step, work, endedAt);
+  if (work) keep(turn, node, work, endedAt);
 }
 
 /** A join that failed is tried again with the same children, so that none that finished reruns. */
@@ -66,7 +69,6 @@ function keep({ tree, journal }: TurnScope, node: FrameNode, work: Work, at: str
   const { next } = work;
   const { taskId, wait } = node.frame;
   tree.write(node, work.state);
-  journal.addHistory(work.history, work.response, at);
   if (next.type === 'Fork') tree.fork(node, next.children);
   if (next.type === 'WaitForApproval' && wait?.for === 'approval') {
     const { id, role, summary, until: expiresAt } = wait;

@@ -25,6 +25,15 @@ export interface Step {
   /** The state keys that the step set, with their new values. */
   changes: JsonObject;
   removed: string[];
+  /** The changes stayed with a child, and reach the session only if a join merges them. */
+  local?: true;
+  /**
+   * The whole state before the step, when earlier steps do not add up to it: in a session's first
+   * step, and in the first after a change of version.
+   */
+  base?: { state: JsonObject; fromVersion: number };
+  /** The session's number of messages after the step. */
+  messageCount: number;
   error?: string;
   attempts: number;
   /** What the task noted for operators. */

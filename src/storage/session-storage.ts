@@ -50,6 +50,7 @@ export interface SessionStorage {
   /** Ids of sessions whose lease has lapsed in mid-turn or whose deadline has passed. */
   listDue(query: DueQuery): Promise<string[]>;
 
+  hasEffects(sessionId: string): Promise<boolean>;
   getEffect(sessionId: string, key: string): Promise<Effect | undefined>;
   /** Needs no lease, since the effect has happened. Returns the first record of its key. */
   saveEffect(sessionId: string, effect: Effect): Promise<Effect>;

@@ -37,6 +37,10 @@ export interface Progress {
   failedInput?: UserInput;
   /** Messages up to this `seq` are hidden from tasks. */
   historyAfter?: number;
+  /** The version that the session had, until a step has recorded the state that it has now. */
+  migratedFrom?: number;
+  /** `mayRepeat`: the source had a decision or an effect. */
+  forkedFrom?: { sessionId: string; step: number; mayRepeat: boolean };
 }
 
 /** One run of a graph. It is plain JSON. */

@@ -53,6 +53,7 @@ export function aStep(seq: number, fields: Partial<Step> = {}): Step {
     seq,
     turn: 1,
     replySeq: 1,
+    messageCount: 0,
     taskId: 'ask',
     action: 'Continue',
     changes: {},

@@ -141,6 +141,10 @@ export class InMemorySessionStorage implements SessionStorage {
       .slice(0, limit);
   }
 
+  async hasEffects(sessionId: string): Promise<boolean> {
+    return Boolean(this.sessions.get(sessionId)?.effects.size);
+  }
+
   async getEffect(sessionId: string, key: string): Promise<Effect | undefined> {
     return copyJson(this.sessions.get(sessionId)?.effects.get(key));
   }

@@ -147,6 +147,11 @@ export class PostgresSessionStorage implements SessionStorage {
     return listDue(this.db, query);
   }
 
+  async hasEffects(sessionId: string): Promise<boolean> {
+    if (!isName(sessionId)) return false;
+    return this.value(sql`exists (select from turnflow.effects where session_id = ${sessionId})`);
+  }
+
   async getEffect(sessionId: string, key: string): Promise<Effect | undefined> {
     if (!isName(sessionId) || !isName(key)) return undefined;
     return this.db

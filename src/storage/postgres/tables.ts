@@ -66,6 +66,9 @@ export interface StepRow {
   action: Step['action'];
   changes: JsonObject;
   removed: string[] | null;
+  local: boolean;
+  base: Step['base'] | null;
+  message_count: number;
   error: string | null;
   attempts: number;
   notes: JsonObject | null;
