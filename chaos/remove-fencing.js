@@ -1,21 +1,18 @@
 import { query } from '../test/support/postgres-server.js';
 
 const EDITS = [
-  [/ and lease_token = token and version = \(change->>'version'\)::integer;/, ';'],
+  ['commit_steps', / and s\.lease_token = c\.token and s\.version = c\.version/, ''],
   // A late commit's rows have numbers that are taken, so the primary keys are a second fence.
-  [
-    /perform turnflow\.append_records\(.*\);/,
-    'begin $& exception when unique_violation then null; end;',
-  ],
+  ['write_rows', /(->'(?:messages|steps|replies)'\) \w);/g, '$1 on conflict do nothing;'],
 ];
 
-/** Replaces the commit function of a scratch database with one that lets any process commit. */
+/** Changes the functions of a scratch database so that any process may commit. */
 export async function removeFencing(url) {
-  const definition = `select pg_get_functiondef('turnflow.commit_step'::regproc) as source`;
-  let [{ source }] = await query(url, definition);
-  for (const [pattern, replacement] of EDITS) {
-    if (!pattern.test(source)) throw new Error(`commit_step no longer holds ${pattern}.`);
-    source = source.replace(pattern, replacement);
+  for (const [name, pattern, replacement] of EDITS) {
+    const definition = `select pg_get_functiondef('turnflow.${name}'::regproc) as source`;
+    const [{ source }] = await query(url, definition);
+    const edited = source.replace(pattern, replacement);
+    if (edited === source) throw new Error(`${name} no longer holds ${pattern}.`);
+    await query(url, edited);
   }
-  await query(url, source);
 }
