@@ -53,7 +53,7 @@ describe('migrations', () => {
     const url = await createDatabase();
     // In the way of a later file, so that the first has been applied by then.
     await query(url, 'create schema turnflow');
-    await query(url, 'create function turnflow.run_batch(jsonb) returns int return 1');
+    await query(url, 'create function turnflow.run_batch(jsonb, jsonb, jsonb) returns int return 1');
     expect(await refusalOf(url)).toMatchObject({
       code: 'storage_unavailable',
       message: expect.stringMatching(/could not be migrated.*run_batch/),
