@@ -9,6 +9,7 @@ import { eventsSuite } from './events.js';
 import { executeSessionSuite } from './execute-session.js';
 import { failuresSuite } from './failures.js';
 import { forEachSuite } from './for-each.js';
+import { forksSuite } from './forks.js';
 import { historySuite } from './history.js';
 import { idempotencySuite } from './idempotency.js';
 import { leasesSuite } from './leases.js';
@@ -50,6 +51,7 @@ const SUITES = {
   forEach: forEachSuite,
   checkAndRepair: checkAndRepairSuite,
   childVersions: childVersionsSuite,
+  forks: forksSuite,
 };
 
 /** Every behaviour of the runner, on one store that is opened once. */
