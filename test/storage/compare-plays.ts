@@ -48,9 +48,10 @@ const inOrder = (turn) => blanked(turn, (index) => `approval ${index}`);
 function inAnyOrder(turn) {
   const plain = blanked(turn, () => 'approval', withoutOrder);
   const whole = (row) => JSON.stringify(Object.entries(row).sort());
+  const steps = plain.steps.map(({ messageCount, ...step }) => step);
   return {
     ...plain,
-    steps: sortedBy(plain.steps, ({ path }) => path ?? ''),
+    steps: sortedBy(steps, ({ path }) => path ?? ''),
     messages: sortedBy(plain.messages, whole),
     approvals: sortedBy(plain.approvals, whole),
     effects: sortedBy(plain.effects, whole),
