@@ -16,119 +16,186 @@ language sql stable as $$
   from (select * from live where token <> claim->>'token' union all select * from own) places
 $$;
 
-create function turnflow.claim_session(claim jsonb) returns jsonb language plpgsql as $$
+-- The answer to a claim whose idempotency key is known or in use, and otherwise null.
+create function turnflow.answer_by_key(request jsonb) returns json language plpgsql as $$
 declare
-  s turnflow.sessions;
   known turnflow.idempotency_keys;
-  request jsonb := claim->'idempotency';
-  cause jsonb := claim->'trigger';
-  is_due boolean := cause->>'kind' = 'due';
-  lease_ms integer := (claim->>'leaseMs')::integer;
-  has_message boolean := cause->>'kind' = 'message' and cause ?| '{input,payload}';
-  at timestamptz;
-  running boolean;
-  leased boolean;
+begin
+  -- Waiting for another batch's key while holding session rows could deadlock, so never wait.
+  if not pg_try_advisory_xact_lock(
+    hashtextextended(concat('turnflow ', request->'caller', request->'key'), 0)
+  ) then
+    return '{"outcome": "busy", "abandoned": false}';
+  end if;
+  select * into known from turnflow.idempotency_keys
+  where caller = request->>'caller' and key = request->>'key';
+  if not found then
+    return null;
+  elsif known.fingerprint <> request->>'fingerprint' then
+    return '{"outcome": "key_reused"}';
+  end if;
+  return json_build_object(
+    'outcome', 'replay', 'sessionId', known.session_id, 'replySeq', known.reply_seq
+  );
+end
+$$;
+
+-- Why a claim on a locked session is refused, and otherwise null. It keeps the session's line.
+-- The usual claim gets through without a statement.
+create function turnflow.refuse_claim(claim jsonb, s turnflow.sessions) returns json
+language plpgsql as $$
+declare
+  at timestamptz := turnflow.clock();
+  kind text := claim->'trigger'->>'kind';
+  running boolean := s.status = 'Running';
+  leased boolean := running and s.lease_expires_at > at;
   waiting jsonb;
 begin
-  if request is not null then
-    -- Waiting for another batch's key while holding session rows could deadlock, so never wait.
-    if not pg_try_advisory_xact_lock(
-      hashtextextended(concat('turnflow ', request->'caller', request->'key'), 0)
-    ) then
-      return '{"outcome": "busy", "abandoned": false}';
-    end if;
-    select * into known from turnflow.idempotency_keys
-    where caller = request->>'caller' and key = request->>'key';
-    if found and known.fingerprint <> request->>'fingerprint' then
-      return '{"outcome": "key_reused"}';
-    elsif found then
-      return jsonb_build_object(
-        'outcome', 'replay', 'sessionId', known.session_id, 'replySeq', known.reply_seq
-      );
-    end if;
-  end if;
-
-  if claim ? 'create' then
-    perform turnflow.insert_session(claim->'create');
-  end if;
-  select * into s from turnflow.sessions where id = claim->>'sessionId' for no key update;
-  if not found or (claim ? 'owner' and s.owner is distinct from claim->>'owner') then
+  if claim ? 'owner' and s.owner is distinct from claim->>'owner' then
     return '{"outcome": "missing"}';
-  end if;
-
-  -- Read after the row's lock, for which the claim may have waited.
-  at := turnflow.clock();
-  running := s.status = 'Running';
-  leased := running and s.lease_expires_at > at;
-
-  if cause->>'kind' = 'decision' then
+  elsif kind = 'decision' then
     perform from turnflow.approvals
-    where id = cause->>'approvalId' and session_id = s.id
+    where id = claim->'trigger'->>'approvalId' and session_id = s.id
       and status = 'pending' and coalesce(expires_at > at, true);
     if not found then
       return '{"outcome": "approval_closed"}';
     end if;
   end if;
+
   if s.status in ('Completed', 'Cancelled') then
     return '{"outcome": "finished"}';
-  elsif is_due and (leased or not (running or coalesce(s.wake_at <= at, false))) then
+  elsif kind = 'due' and (leased or not (running or coalesce(s.wake_at <= at, false))) then
     return '{"outcome": "not_due"}';
-  elsif is_due and s.tries >= (claim->>'maxTries')::integer then
+  elsif kind = 'due' and s.tries >= (claim->>'maxTries')::integer then
     return '{"outcome": "tried_enough"}';
   elsif not leased and not claim->'shapes' ? s.graph_shape
       and s.version is distinct from (claim->>'checkedVersion')::integer then
-    return jsonb_build_object('outcome', 'mismatch', 'session', turnflow.session_json(s));
+    return json_build_object('outcome', 'mismatch', 'session', turnflow.session_json(s));
+  elsif kind = 'due' or (not running and s.line is null) then
+    return null;
   end if;
 
-  waiting := s.line;
-  if not is_due and (running or s.line is not null) then
-    waiting := turnflow.line_with(s.line, claim, at);
-    if running or waiting->0->>'token' <> claim->>'token' then
-      if jsonb_array_length(waiting) > (claim#>>'{line,max}')::integer
-          and not exists (
-            select from jsonb_array_elements(s.line) place
-            where place->'token' = claim->'token' and (place->>'until')::timestamptz > at
-          ) then
-        return '{"outcome": "line_full"}';
-      end if;
-      update turnflow.sessions set line = waiting where id = s.id;
-      return jsonb_build_object('outcome', 'busy', 'abandoned', running and not leased);
-    end if;
-    waiting := nullif(waiting - 0, '[]');
+  waiting := turnflow.line_with(s.line, claim, at);
+  if not running and waiting->0->'token' = claim->'token' then
+    update turnflow.sessions set line = nullif(waiting - 0, '[]') where id = s.id;
+    return null;
+  elsif jsonb_array_length(waiting) > (claim->'line'->'max')::integer and not exists (
+    select from jsonb_array_elements(s.line) place
+    where place->'token' = claim->'token' and (place->>'until')::timestamptz > at
+  ) then
+    return '{"outcome": "line_full"}';
   end if;
+  update turnflow.sessions set line = waiting where id = s.id;
+  return json_build_object('outcome', 'busy', 'abandoned', running and not leased);
+end
+$$;
 
-  update turnflow.sessions set
-    status = 'Running',
-    waiting_for = null,
-    error = null,
-    trigger = coalesce(trigger, cause),
-    tries = tries + (lease_ms > 0)::integer,
-    lease_token = (claim->>'token')::uuid,
-    lease_expires_at = at + lease_ms * interval '1 ms',
-    line = waiting,
-    message_count = message_count + has_message::integer,
-    version = version + 1,
-    updated_at = at
-  where id = s.id
-  returning * into s;
-
-  if has_message then
-    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
-    values (s.id, s.message_count, 'user', coalesce(cause->>'input', ''), at, false,
-            nullif(cause - '{kind,input}'::text[], '{}'));
-  elsif cause->>'kind' = 'decision' then
-    update turnflow.approvals set
-      status = cause#>>'{decision,outcome}',
-      decided_by = cause#>>'{decision,by}',
-      comment = cause#>>'{decision,comment}',
+-- Grants claims that nothing refuses, and gives their answers in order.
+create function turnflow.grant_claims(claims jsonb) returns json[] language plpgsql as $$
+declare
+  at timestamptz := turnflow.clock();
+  answers json[];
+begin
+  if claims @? '$[*].trigger.approvalId' then
+    update turnflow.approvals a set
+      status = cause->'decision'->>'outcome',
+      decided_by = cause->'decision'->>'by',
+      comment = cause->'decision'->>'comment',
       decided_at = at
-    where id = cause->>'approvalId';
+    from jsonb_path_query(claims, '$[*].trigger') cause
+    where a.id = cause->>'approvalId';
   end if;
-  if request is not null then
+
+  if claims @? '$[*].idempotency' then
     insert into turnflow.idempotency_keys (caller, key, fingerprint, session_id, reply_seq)
-    values (request->>'caller', request->>'key', request->>'fingerprint', s.id, s.reply_count + 1);
+    select c->'idempotency'->>'caller', c->'idempotency'->>'key', c->'idempotency'->>'fingerprint',
+           s.id, s.reply_count + 1
+    from jsonb_array_elements(claims) c
+    join turnflow.sessions s on s.id = c->>'sessionId'
+    where c ? 'idempotency';
   end if;
-  return jsonb_build_object('outcome', 'claimed', 'session', turnflow.session_json(s));
+
+  with given as (
+    select position, c->>'sessionId' as session_id, (c->>'token')::uuid as token,
+           (c->'leaseMs')::integer as lease_ms, c->'trigger' as cause,
+           c->'trigger'->>'kind' = 'message' and c->'trigger' ?| '{input,payload}' as has_message
+    from jsonb_array_elements(claims) with ordinality as listed (c, position)
+  ), granted as (
+    update turnflow.sessions s set
+      status = 'Running',
+      waiting_for = null,
+      error = null,
+      trigger = coalesce(s.trigger, cause),
+      tries = s.tries + (lease_ms > 0)::integer,
+      lease_token = token,
+      lease_expires_at = at + lease_ms * interval '1 ms',
+      message_count = s.message_count + has_message::integer,
+      version = s.version + 1,
+      updated_at = at
+    from given
+    where s.id = given.session_id
+    returning position, cause, has_message, s.id, s.message_count, row_to_json(s) as session
+  ), messages as (
+    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
+    select id, message_count, 'user', coalesce(cause->>'input', ''), at, false,
+           nullif(cause - '{kind,input}'::text[], '{}')
+    from granted
+    where has_message
+  )
+  select array(
+    select json_build_object('outcome', 'claimed', 'session', session, 'frames', array(
+      select frame from turnflow.frames f where f.session_id = granted.id order by f.id
+    ))
+    from granted
+    order by position
+  ) into answers;
+  return answers;
+end
+$$;
+
+-- Answers claims in order. No two of them may share a session or an idempotency key.
+create function turnflow.claim_sessions(claims jsonb) returns json[] language plpgsql as $$
+declare
+  answers json[] := array_fill(null::json, array[jsonb_array_length(claims)]);
+  claim jsonb;
+  held record;
+  granted jsonb[] := '{}';
+  positions integer[] := '{}';
+  grants json[];
+begin
+  for position in 1 .. cardinality(answers) loop
+    claim := claims->(position - 1);
+    if claim ? 'idempotency' then
+      answers[position] := turnflow.answer_by_key(claim->'idempotency');
+    end if;
+    if claim ? 'create' and answers[position] is null then
+      perform turnflow.insert_session(claim->'create');
+    end if;
+  end loop;
+
+  for held in
+    select position::integer, c as claim, s as session
+    from jsonb_array_elements(claims) with ordinality as listed (c, position)
+    join turnflow.sessions s on s.id = c->>'sessionId'
+    for no key update of s
+  loop
+    continue when answers[held.position] is not null;
+    answers[held.position] := turnflow.refuse_claim(held.claim, held.session);
+    if answers[held.position] is null then
+      granted := granted || held.claim;
+      positions := positions || held.position;
+    end if;
+  end loop;
+
+  if cardinality(granted) > 0 then
+    grants := turnflow.grant_claims(to_jsonb(granted));
+  end if;
+  for position in 1 .. cardinality(answers) loop
+    answers[position] := coalesce(
+      answers[position], grants[array_position(positions, position)], '{"outcome": "missing"}'
+    );
+  end loop;
+  return answers;
 end
 $$;
 
@@ -205,8 +272,8 @@ $$;
 -- These settings end with the call. The time limit keeps a row that someone holds from stalling
 -- its neighbours; the caller tries that row again by itself. The others fix each plan as a lookup
 -- by key: one made while a table was small would otherwise go on scanning it.
-create function turnflow.run_batch(session_ids jsonb, commits jsonb, claims jsonb) returns json
-language plpgsql
+create function turnflow.run_batch(session_ids jsonb, commits jsonb, claim_rounds jsonb)
+returns json language plpgsql
 set lock_timeout = '50ms'
 set plan_cache_mode = force_generic_plan
 set enable_seqscan = off set enable_bitmapscan = off
@@ -214,7 +281,7 @@ set enable_hashjoin = off set enable_mergejoin = off set jit = off
 as $$
 declare
   committed boolean[] := '{}';
-  claimed jsonb[] := '{}';
+  claimed json[] := '{}';
 begin
   -- All batches take their rows in one order, so no two can deadlock.
   if jsonb_array_length(session_ids) > 1 then
@@ -227,8 +294,8 @@ begin
   if commits <> '[]' then
     committed := turnflow.commit_steps(commits);
   end if;
-  for position in 0 .. jsonb_array_length(claims) - 1 loop
-    claimed := claimed || turnflow.claim_session(claims->position);
+  for round in 0 .. jsonb_array_length(claim_rounds) - 1 loop
+    claimed := claimed || turnflow.claim_sessions(claim_rounds->round);
   end loop;
   return json_build_object('commits', committed, 'claims', claimed);
 end

@@ -9,6 +9,8 @@ type Kind = 'commits' | 'claims';
 interface Entry {
   kind: Kind;
   sessionId: string;
+  /** A claim's idempotency key. */
+  key: string | undefined;
   json: string;
   resolve(result: unknown): void;
   reject(error: unknown): void;
@@ -37,7 +39,8 @@ export class GroupCommit {
   submit(kind: Kind, operation: Claim | Commit): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const { sessionId } = operation;
-      this.queue.push({ kind, sessionId, json: JSON.stringify(operation), resolve, reject });
+      const key = (operation as Claim).idempotency?.key;
+      this.queue.push({ kind, sessionId, key, json: JSON.stringify(operation), resolve, reject });
       this.schedule();
     });
   }
@@ -79,15 +82,16 @@ export class GroupCommit {
 
   private async send(batch: Entry[], tries = 0): Promise<void> {
     const commits = batch.filter((entry) => entry.kind === 'commits');
-    const claims = batch.filter((entry) => entry.kind === 'claims');
+    const rounds = inRounds(batch.filter((entry) => entry.kind === 'claims'));
+    const sessionIds = JSON.stringify(batch.map((entry) => entry.sessionId));
     try {
       const { rows } = await this.connection.query(
         'select turnflow.run_batch($1::text::jsonb, $2::text::jsonb, $3::text::jsonb) as results',
-        [JSON.stringify(batch.map((entry) => entry.sessionId)), listOf(commits), listOf(claims)],
+        [sessionIds, listOf(commits), `[${rounds.map(listOf).join(',')}]`],
       );
       const { results } = rows[0] as { results: Record<Kind, unknown[]> };
       commits.forEach((entry, index) => entry.resolve(results.commits[index]));
-      claims.forEach((entry, index) => entry.resolve(results.claims[index]));
+      rounds.flat().forEach((entry, index) => entry.resolve(results.claims[index]));
     } catch (error) {
       await this.recover(batch, error, tries);
     }
@@ -109,6 +113,19 @@ export class GroupCommit {
       batch.forEach((entry) => entry.reject(unavailable((error as Error).cause, what)));
     }
   }
+}
+
+/** Claims are granted as a set, so one that shares a session or a key must follow in a later set. */
+function inRounds(claims: Entry[]): Entry[][] {
+  const rounds: Entry[][] = [];
+  const nextRound = new Map<string, number>();
+  for (const claim of claims) {
+    const names = claim.key === undefined ? [claim.sessionId] : [claim.sessionId, claim.key];
+    const round = Math.max(...names.map((name) => nextRound.get(name) ?? 0));
+    for (const name of names) nextRound.set(name, round + 1);
+    (rounds[round] ??= []).push(claim);
+  }
+  return rounds;
 }
 
 function listOf(entries: Entry[]): string {

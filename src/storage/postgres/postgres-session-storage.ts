@@ -1,5 +1,6 @@
 import { sql, type RawBuilder } from 'kysely';
 import type pg from 'pg';
+import type { Frame } from '../../graph/frame.js';
 import { isName } from '../../graph/names.js';
 import type { Trigger } from '../../graph/trigger.js';
 import { checkSession, saveRefusal, type SaveRefusal } from '../check-session.js';
@@ -19,10 +20,11 @@ import { listApprovals, listBySeq, listSessions } from './list-queries.js';
 import { migrate, migrateOwn, type Migrations } from './migrate.js';
 import { toReply, toSession, toStep, toStoredMessage } from './rows.js';
 import { connectToServer, type ConnectOptions } from './server-connection.js';
-import type { Database, SessionJson } from './tables.js';
+import type { Database, SessionJson, SessionRow } from './tables.js';
 
 type ClaimAnswer =
-  | { outcome: 'claimed' | 'mismatch'; session: SessionJson }
+  | { outcome: 'claimed'; session: SessionRow; frames: Frame[] }
+  | { outcome: 'mismatch'; session: SessionJson }
   | Exclude<ClaimResult, { session: Session }>;
 
 /** Keeps sessions in schema `turnflow`, on a Postgres server or in an embedded one. */
@@ -118,8 +120,10 @@ export class PostgresSessionStorage implements SessionStorage {
     if (!isName(claim.sessionId)) return { outcome: 'missing' };
     const answer = (await this.batches.submit('claims', claim)) as ClaimAnswer;
     if (!('session' in answer)) return answer;
-    const session = toSession(answer.session);
-    if (answer.outcome === 'mismatch') return { outcome: 'mismatch', session };
+    if (answer.outcome === 'mismatch') {
+      return { outcome: 'mismatch', session: toSession(answer.session) };
+    }
+    const session = toSession(Object.assign(answer.session, { frames: answer.frames }));
     const { trigger, tries } = answer.session;
     const now = session.updatedAt;
     return { outcome: 'claimed', session, trigger: trigger as Trigger, tries, now };
