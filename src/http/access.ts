@@ -23,6 +23,7 @@ const RULES = {
   retry: { who: ['owner', 'ops'], refusal: 'Only its owner or role "ops" may retry a session.' },
   cancel: { who: ['owner', 'ops'], refusal: 'Only its owner or role "ops" may cancel a session.' },
   signal: { who: ['ops', 'signaller'], refusal: 'Only role "signal" or "ops" may send a signal.' },
+  operate: { who: ['ops'], refusal: 'Only role "ops" may fork or delete a session.' },
   decide: {
     who: ['decider'],
     refusal: "Only a holder of its role may decide an approval, and never the session's owner.",

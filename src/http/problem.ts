@@ -28,6 +28,7 @@ const STATUS = {
   route_not_found: 404,
   session_not_found: 404,
   approval_not_found: 404,
+  workflow_not_found: 404,
   method_not_allowed: 405,
   session_exists: 409,
   session_finished: 409,

@@ -38,6 +38,8 @@ export interface Route<
   summary: string;
   /** `anyone` needs no credentials. An action names the rule that the handler's `access` applies. */
   who: W;
+  /** False for a route that answers while the database is away. */
+  needsStorage?: false;
   params?: Params;
   query?: Query;
   body?: Body;
@@ -46,7 +48,7 @@ export interface Route<
   /** Whether a 200 is `text/event-stream`: always, or when the request's `Accept` asks. */
   streams?: 'always' | 'on request';
   /** By status. Any other status comes with a problem. */
-  replies: { 200: Reply; 202?: Reply };
+  replies: { 200?: Reply; 202?: Reply; 204?: Reply };
   handle(
     call: (W extends 'anyone' ? Call : AuthenticatedCall) & {
       params: z.output<Params>;

@@ -84,7 +84,7 @@ function toSetup(options: RouterOptions): Setup {
 function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler {
   const { hooks, rateLimit, openStreams, ...shared } = setup;
   const { runner, limits, storageWatch } = shared;
-  const { who, bodyLimit } = route;
+  const { who, bodyLimit, needsStorage = true } = route;
   return async (req, res) => {
     const exchange = new Exchange(req, res, options, route.path);
     try {
@@ -103,7 +103,7 @@ function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler 
         body: route.body && parseInput(route.body, await readBody(req, limits, bodyLimit), 'field'),
       };
       const handle = () => route.handle(call as Parameters<Route['handle']>[0]);
-      const answer = await (access ? storageWatch.guard(handle) : handle());
+      const answer = await (access && needsStorage ? storageWatch.guard(handle) : handle());
       if ('frames' in answer) await exchange.stream(answer, limits.heartbeatMs);
       else exchange.answer(answer);
     } catch (thrown) {

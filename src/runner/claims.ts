@@ -106,17 +106,21 @@ export class Claims {
     if (!session) throw sessionNotFound(sessionId);
     const range = { after: replySeq - 2, limit: 1 };
     const [before] = replySeq > 1 ? await storage.listReplies(sessionId, range) : [];
-    return { sessionId, workflow: session.graphId, replySeq, stepCount: before?.stepCount ?? 0 };
+    const { graphId: workflow, createdAt } = session;
+    return { sessionId, workflow, createdAt, replySeq, stepCount: before?.stepCount ?? 0 };
   }
 
   /** The reply of a turn that someone else is running or has run. */
-  async awaitReply(sessionId: string, seq: number): Promise<TurnResult> {
+  async awaitReply({ sessionId, createdAt, replySeq }: AdmittedTurn): Promise<TurnResult> {
     const patience = this.patience(sessionId);
     for (let polls = 0; ; polls++) {
-      const result = await this.readReply(sessionId, seq);
+      const result = await this.readReply(sessionId, replySeq);
+      if (result || polls % 10 === 0) {
+        // The session may have been deleted, and the reply be that of a new one with its id.
+        const session = await this.setup.storage.get(sessionId);
+        if (session?.createdAt !== createdAt) throw sessionNotFound(sessionId);
+      }
       if (result) return result;
-      const erased = polls % 10 === 0 && !(await this.setup.storage.get(sessionId));
-      if (erased) throw sessionNotFound(sessionId);
       if (patience.isOver()) throw this.waitedTooLong(sessionId);
       this.setup.closing.throwIfAborted();
       await patience.wait();

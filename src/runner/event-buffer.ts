@@ -8,6 +8,12 @@ export interface StoredHint {
 
 export type Heard = TurnEvent | StoredHint;
 
+/** News for a session's followers. `createdAt` tells apart sessions that had the same id in turn. */
+export interface Notice {
+  createdAt: string;
+  event: Heard | { type: 'deleted' };
+}
+
 const MAX_EVENTS = 10_000;
 const MAX_CHARACTERS = 1_000_000;
 

@@ -5,11 +5,13 @@ import { eventsOf, lastEventId, type EventSource, type StoredEvent } from './tur
 /** Few, because a step can be as large as the state, and a slow reader holds what was read. */
 const ROWS_PER_READ = 50;
 
-export type SessionRef = Omit<EventSource, 'replySeq'>;
+export type SessionRef = Omit<EventSource, 'replySeq'> & Pick<Session, 'createdAt'>;
 export type Stored = EventSource & StoredEvent;
 
 /** A reader's place among a session's stored events. It lets each through once, and in order. */
 export class EventCursor {
+  /** The session was found to be deleted. Its id may be another's by now. */
+  isOrphaned = false;
   private lastId: number;
 
   /** Stands after `steps` steps and `replies` replies. */
@@ -24,7 +26,7 @@ export class EventCursor {
 
   /** Stands after the event with this id; for a later id than any, after the newest event. */
   static async after(storage: SessionStorage, session: Session, id: number): Promise<EventCursor> {
-    const ref = { sessionId: session.id, workflow: session.graphId };
+    const ref = { sessionId: session.id, workflow: session.graphId, createdAt: session.createdAt };
     if (id >= lastEventId(session.stepCount, session.replyCount)) {
       return new EventCursor(storage, ref, session.stepCount, session.replyCount);
     }
@@ -43,8 +45,9 @@ export class EventCursor {
     return cursor;
   }
 
-  async sessionExists(): Promise<boolean> {
-    return (await this.storage.get(this.session.sessionId)) !== undefined;
+  async checkSession(): Promise<void> {
+    const found = await this.storage.get(this.session.sessionId);
+    if (found?.createdAt !== this.session.createdAt) this.isOrphaned = true;
   }
 
   /** Moves past an event if it is the very next one. */
@@ -67,7 +70,9 @@ export class EventCursor {
       // The two reads are no snapshot, but `pass` stops at any gap and the next round fills it.
       const replies = await this.storage.listReplies(sessionId, { after: this.replies, limit });
       const steps = await this.storage.listSteps(sessionId, { after: this.steps, limit });
-      if (givesWay()) return;
+      // After the reads: if the session is still there, the rows were its own.
+      if (replies.length + steps.length > 0) await this.checkSession();
+      if (this.isOrphaned || givesWay()) return;
       moved = false;
       for (const event of eventsOf(this.session, { steps, replies })) {
         if (event.id > upTo || !this.pass(event)) continue;

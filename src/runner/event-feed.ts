@@ -29,7 +29,11 @@ export class EventFeed {
     private readonly cursor: EventCursor,
     signals: (AbortSignal | undefined)[],
   ) {
-    this.subscription = hub.follow(cursor.session.sessionId, (event) => this.buffer.push(event));
+    this.subscription = hub.follow(cursor.session.sessionId, ({ createdAt, event }) => {
+      if (createdAt !== cursor.session.createdAt) return;
+      if (event.type === 'deleted') this.end();
+      else this.buffer.push(event);
+    });
     this.quietMs = hub.isShared ? SHARED_QUIET_MS : QUIET_MS;
     this.ready = this.subscription.ready;
     this.stopSignals = signals.filter((signal) => signal !== undefined);
@@ -50,7 +54,7 @@ export class EventFeed {
     try {
       yield* this.cursor.catchUp(storedUpTo);
       yield* this.look();
-      while (!this.ended || !this.buffer.isEmpty) {
+      while (!this.cursor.isOrphaned && (!this.ended || !this.buffer.isEmpty)) {
         const heard = await this.buffer.take(this.quietMs);
         if (heard === undefined) yield* this.look();
         else if (!('id' in heard)) yield heard;
@@ -69,7 +73,7 @@ export class EventFeed {
     try {
       yield* this.cursor.catchUp(Infinity, hasHeard);
       this.looks += 1;
-      if (this.looks % LOOKS_PER_CHECK === 0 && !(await this.cursor.sessionExists())) this.end();
+      if (this.looks % LOOKS_PER_CHECK === 0) await this.cursor.checkSession();
     } catch (error) {
       // A reader outlasts an outage: the next look finds what this one would have.
       if (!isTurnflowError(error, 'storage_unavailable')) throw error;

@@ -1,16 +1,17 @@
 import { copyJson } from '../graph/json.js';
 import type { Cluster, Subscription } from './cluster.js';
-import type { Heard } from './event-buffer.js';
+import type { Notice } from './event-buffer.js';
 import { EventRelay } from './event-relay.js';
 import type { Logger } from './logger.js';
 import type { TurnEvent } from './turn-event.js';
 
 export type EventListener = (event: TurnEvent) => unknown;
+type Watcher = (notice: Notice) => void;
 
 /** Hands this process's events to their listeners. No listener can fail or change a turn. */
 export class EventHub {
   private readonly sinks = new Set<EventListener>();
-  private readonly watchers = new Map<string, Set<EventListener>>();
+  private readonly watchers = new Map<string, Set<Watcher>>();
   private readonly relay: EventRelay | undefined;
 
   constructor(
@@ -32,7 +33,7 @@ export class EventHub {
   }
 
   /** Listens to one session. Returns the function that stops it. */
-  watch(sessionId: string, listener: EventListener): () => void {
+  private watch(sessionId: string, listener: Watcher): () => void {
     const listeners = this.watchers.get(sessionId) ?? new Set();
     this.watchers.set(sessionId, listeners.add(listener));
     return () => {
@@ -41,7 +42,7 @@ export class EventHub {
   }
 
   /** Listens to one session in every process. */
-  follow(sessionId: string, listener: (event: Heard) => void): Subscription {
+  follow(sessionId: string, listener: Watcher): Subscription {
     const stopHere = this.watch(sessionId, listener);
     const elsewhere = this.relay?.listen(sessionId, listener);
     const stop = (): void => {
@@ -60,25 +61,36 @@ export class EventHub {
         resolve();
       };
       const timer = setTimeout(finish, ms);
-      const stop = this.watch(sessionId, ({ type }) => {
-        if (type === 'done' || type === 'error') finish();
+      const stop = this.watch(sessionId, ({ event: { type } }) => {
+        if (type === 'done' || type === 'error' || type === 'deleted') finish();
       });
     });
   }
 
-  emit(event: TurnEvent): void {
-    this.relay?.send(event);
-    const listeners = [...this.sinks, ...(this.watchers.get(event.sessionId) ?? [])];
-    if (listeners.length === 0) return;
+  /** `createdAt` is that of the event's session. */
+  emit(event: TurnEvent, createdAt: string): void {
+    // A step's changes are the live state's own values, so each listener gets a copy.
+    if (this.sinks.size > 0) for (const sink of [...this.sinks]) this.tell(sink, copyJson(event));
+    this.notify(event.sessionId, { createdAt, event });
+  }
+
+  emitDeleted(sessionId: string, createdAt: string): void {
+    this.notify(sessionId, { createdAt, event: { type: 'deleted' } });
+  }
+
+  private notify(sessionId: string, notice: Notice): void {
+    this.relay?.send(sessionId, notice);
+    const watchers = this.watchers.get(sessionId);
+    if (watchers) for (const watcher of [...watchers]) this.tell(watcher, copyJson(notice));
+  }
+
+  private tell<News>(listener: (news: News) => unknown, news: News): void {
     const report = (err: unknown): void => this.logger.warn({ err }, 'An event listener failed');
-    for (const listener of listeners) {
-      try {
-        // A step's changes are the live state's own values.
-        const returned = listener(copyJson(event)) as PromiseLike<unknown> | undefined;
-        returned?.then?.(undefined, report);
-      } catch (error) {
-        report(error);
-      }
+    try {
+      const returned = listener(news) as PromiseLike<unknown> | undefined;
+      returned?.then?.(undefined, report);
+    } catch (error) {
+      report(error);
     }
   }
 }

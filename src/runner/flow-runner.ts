@@ -189,8 +189,16 @@ export class FlowRunner {
     if (before?.status === 'Cancelled') return result;
     const replies = [{ seq: session.replyCount, stepCount: session.stepCount, result }];
     const events = eventsOf({ sessionId, workflow: session.graphId }, { steps: [], replies });
-    events.forEach((event) => this.events.emit(event));
+    events.forEach((event) => this.events.emit(event, session.createdAt));
     return result;
+  }
+
+  /** Erases a session and all its rows, aborts its running task, and ends its followers. */
+  async delete(sessionId: string): Promise<void> {
+    const session = await this.storage.get(sessionId);
+    if (!session || !(await this.storage.delete(sessionId))) throw sessionNotFound(sessionId);
+    this.turns.abort(sessionId);
+    this.events.emitDeleted(sessionId, session.createdAt);
   }
 
   /**

@@ -12,6 +12,8 @@ import { lastEventId, type StreamEvent } from './turn-event.js';
 export interface AdmittedTurn {
   sessionId: string;
   workflow: string;
+  /** The session's. */
+  createdAt: string;
   replySeq: number;
   /** The session's steps before this turn. */
   stepCount: number;
@@ -110,7 +112,7 @@ async function* readTurn(
       if (event.type === 'done' || event.type === 'error') return;
     }
   } catch (thrown) {
-    const { stepCount, ...source } = turn;
+    const { stepCount, createdAt, ...source } = turn;
     const code = isTurnflowError(thrown) ? thrown.code : 'storage_unavailable';
     yield { type: 'error', ...source, error: { code, message: messageOf(thrown) } };
   }

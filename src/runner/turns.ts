@@ -92,14 +92,16 @@ export class Turns {
     const admission = await this.claims.claim(request);
     if (admission.outcome === 'replay') {
       const { sessionId, replySeq } = admission;
-      request.onAdmitted?.(await this.claims.locate(sessionId, replySeq));
-      if (!request.background) return this.claims.awaitReply(sessionId, replySeq);
+      const earlier = await this.claims.locate(sessionId, replySeq);
+      request.onAdmitted?.(earlier);
+      if (!request.background) return this.claims.awaitReply(earlier);
       return (await this.claims.readReply(sessionId, replySeq)) ?? accepted(sessionId);
     }
     if (admission.outcome !== 'claimed') return accepted(request.sessionId);
 
-    const { id, graphId: workflow, stepCount, replyCount } = admission.session;
-    request.onAdmitted?.({ sessionId: id, workflow, stepCount, replySeq: replyCount + 1 });
+    const { id, graphId: workflow, createdAt, stepCount, replyCount } = admission.session;
+    const turn = { sessionId: id, workflow, createdAt, stepCount, replySeq: replyCount + 1 };
+    request.onAdmitted?.(turn);
     if (request.background) {
       this.due.schedule(id);
       return accepted(id);
@@ -111,7 +113,7 @@ export class Turns {
       });
     } catch (error) {
       if (!isTurnflowError(error, 'lease_lost')) throw error;
-      return this.claims.awaitReply(id, replyCount + 1);
+      return this.claims.awaitReply(turn);
     }
   }
 
@@ -139,7 +141,7 @@ export class Turns {
         effects: this.effects,
         logger,
         maxStateBytes,
-        emit: (event) => this.events.emit(event),
+        emit: (event) => this.events.emit(event, claimed.session.createdAt),
       });
       if (wakeInMs !== undefined) this.due.schedule(lease.sessionId, wakeInMs);
       return result;

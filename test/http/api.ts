@@ -84,8 +84,10 @@ function matchItsSchema({ status, type, body, req }) {
   if (!type.endsWith('json') || req.method === 'HEAD') return;
   if (status >= 400) expect(type).toBe('application/problem+json');
   const path = req.path.split('?')[0];
-  const route = ROUTES.find((route) =>
-    RegExp(`${route.path.replace(/:\w+/g, '[^/]+')}$`).test(path),
+  const route = ROUTES.find(
+    (route) =>
+      route.method === req.method.toLowerCase() &&
+      RegExp(`${route.path.replace(/:\w+/g, '[^/]+')}$`).test(path),
   );
   const schema = status >= 400 ? problemSchema : route.replies[status];
   expect(schema.parse(body)).toEqual(body);

@@ -14,7 +14,7 @@ export const followSession = defineRoute({
   params: z.object({ id: z.string() }),
   query: eventsQuery.extend({ after: z.string().optional() }),
   streams: 'always',
-  replies: { 200: z.string() },
+  replies: { 200: z.string(), 204: z.string() },
   async handle(call) {
     const { req, runner, access, notes, params, query } = call;
     // The header comes first: an EventSource reconnects to the URL that it began with.

@@ -4,8 +4,18 @@ import { chat } from './chat.js';
 import { followSession } from './events.js';
 import { execute } from './execute.js';
 import { health, ready } from './health.js';
-import { cancelSession, getSession, listMessages, listSessions, listSteps } from './sessions.js';
+import { getCaller } from './me.js';
+import {
+  cancelSession,
+  deleteSession,
+  forkSession,
+  getSession,
+  listMessages,
+  listSessions,
+  listSteps,
+} from './sessions.js';
 import { sendSignal } from './signals.js';
+import { getWorkflow, listWorkflows } from './workflows.js';
 
 /** All that a worker serves. */
 export const PROBES: readonly Route[] = [health, ready];
@@ -19,9 +29,14 @@ export const ROUTES: readonly Route[] = [
   listSteps,
   followSession,
   cancelSession,
+  forkSession,
+  deleteSession,
   sendSignal,
   listSessions,
   listApprovals,
   decideApproval,
+  listWorkflows,
+  getWorkflow,
+  getCaller,
   ...PROBES,
 ];

@@ -27,14 +27,7 @@ export const getSession = defineRoute({
   params,
   replies: { 200: sessionSchema },
   async handle(call) {
-    const { storage } = call.runner;
-    const session = await sessionOf(call);
-    const after = Math.max(session.messageCount - NEWEST_MESSAGES, 0);
-    const [messages, { items: approvals }] = await Promise.all([
-      storage.listMessages(session.id, { after, limit: session.messageCount - after }),
-      storage.listApprovals({ sessionId: session.id, status: 'pending', limit: NO_LIMIT }),
-    ]);
-    return { body: showSession(session, { messages, approvals }, call.access) };
+    return { body: await readSession(call, await sessionOf(call)) };
   },
 });
 
@@ -88,6 +81,36 @@ export const cancelSession = defineRoute({
   },
 });
 
+export const forkSession = defineRoute({
+  method: 'post',
+  path: '/session/:id/fork',
+  summary: "Start a paused session, the caller's own, from where this one stood after a step",
+  who: 'operate',
+  params,
+  body: z.strictObject({ step: z.int(), allow_repeats: z.boolean().optional() }),
+  replies: { 200: sessionSchema },
+  async handle(call) {
+    const { runner, access, body } = call;
+    const source = await sessionOf(call);
+    const options = { step: body.step, allowRepeats: body.allow_repeats, owner: access.owner };
+    return { body: await readSession(call, await runner.fork(source.id, options)) };
+  },
+});
+
+export const deleteSession = defineRoute({
+  method: 'delete',
+  path: '/session/:id',
+  summary: 'Erase a session and all its rows, stopping its running task',
+  who: 'operate',
+  params,
+  replies: { 204: z.literal('') },
+  async handle(call) {
+    const session = await sessionOf(call);
+    await call.runner.delete(session.id);
+    return { status: 204, body: '' as const };
+  },
+});
+
 export const listSessions = defineRoute({
   method: 'get',
   path: '/sessions',
@@ -123,6 +146,19 @@ export const listSessions = defineRoute({
     return { body };
   },
 });
+
+async function readSession(
+  call: AuthenticatedCall,
+  session: Session,
+): Promise<z.infer<typeof sessionSchema>> {
+  const { storage } = call.runner;
+  const after = Math.max(session.messageCount - NEWEST_MESSAGES, 0);
+  const [messages, { items: approvals }] = await Promise.all([
+    storage.listMessages(session.id, { after, limit: session.messageCount - after }),
+    storage.listApprovals({ sessionId: session.id, status: 'pending', limit: NO_LIMIT }),
+  ]);
+  return showSession(session, { messages, approvals }, call.access);
+}
 
 async function sessionOf(call: AuthenticatedCall & { params: { id: string } }): Promise<Session> {
   const session = await call.access.session(call.params.id);
