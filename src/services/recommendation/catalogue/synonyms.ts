@@ -3,7 +3,11 @@ import { SYNONYM_GROUPS } from './synonym-groups.js';
 const SYNONYMS = new Map<string, string[]>();
 for (const group of SYNONYM_GROUPS.trim().split(/[,\n]/)) {
   const words = group.trim().split(' ');
-  for (const word of words) SYNONYMS.set(word, [...(SYNONYMS.get(word) ?? []), ...words]);
+  // Listed as "haunted", a word must also be found from "haunting".
+  const keys = words.flatMap((word) =>
+    /^.{5,}(ed|ing)$/.test(word) ? [word, ...basesOf(word)] : word,
+  );
+  for (const key of new Set(keys)) SYNONYMS.set(key, [...(SYNONYMS.get(key) ?? []), ...words]);
 }
 
 /** Shorter stems meet too many unrelated words, as "moth" would meet "mother". */

@@ -36,6 +36,7 @@ test.each([
   ['cops', 'Night Shift'],
   ['smuggling', 'Low Tide'],
   ['it', 'It'],
+  ['concealing', 'Low Tide'],
 ])('"%s" finds %s first', async (text, title) => {
   expect((await titles(catalogue, text))[0]).toBe(title);
 });
