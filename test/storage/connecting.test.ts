@@ -46,14 +46,19 @@ describe('migrations', () => {
     expect(responses.sort()).toEqual(processes.map((_, index) => `Turn ${index + 1}`));
     const applied = await query(url, 'select name from turnflow.migrations order by name');
     const files = await readdir(new URL('../../migrations', import.meta.url));
-    expect(applied.map((row) => row.name)).toEqual(files.sort());
+    expect(applied.map((row) => row.name)).toEqual(
+      files.filter((name) => name.endsWith('.sql')).sort(),
+    );
   });
 
   test('one that fails leaves nothing behind, and runs once its cause is gone', async () => {
     const url = await createDatabase();
     // In the way of a later file, so that the first has been applied by then.
     await query(url, 'create schema turnflow');
-    await query(url, 'create function turnflow.run_batch(jsonb, jsonb, jsonb) returns int return 1');
+    await query(
+      url,
+      'create function turnflow.run_batch(jsonb, jsonb, jsonb) returns int return 1',
+    );
     expect(await refusalOf(url)).toMatchObject({
       code: 'storage_unavailable',
       message: expect.stringMatching(/could not be migrated.*run_batch/),
