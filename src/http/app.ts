@@ -1,5 +1,10 @@
-import express, { type ErrorRequestHandler, type Express } from 'express';
-import helmet from 'helmet';
+import express, {
+  type ErrorRequestHandler,
+  type Express,
+  type RequestHandler,
+  type Router,
+} from 'express';
+import { consoleRouter } from './console.js';
 import { cors } from './cors.js';
 import { Exchange } from './exchange.js';
 import { Problem } from './problem.js';
@@ -11,7 +16,13 @@ import { withTurnRoutes } from './turn-route.js';
 /** The API as a server of its own, where every error is a problem, an unknown path included. */
 export function createApp(options: RouterOptions): Express {
   const routes = withTurnRoutes(ROUTES, options);
-  return appOf(routes, options, 'A conversation begins with POST /execute.');
+  const advice = 'A conversation begins with POST /execute.';
+  const pages = consoleRouter().get('/', (req, res) => {
+    res.vary('Accept');
+    if (req.accepts(['text', 'html']) === 'html') res.redirect('console');
+    else res.type('text').send(`This is Turnflow. ${advice} The console is at /console.\n`);
+  });
+  return appOf(routes, options, advice, pages);
 }
 
 /** A worker's server, which has no callers. */
@@ -20,11 +31,23 @@ export function createWorkerApp(options: Omit<RouterOptions, 'authenticate'>): E
   return appOf(PROBES, { ...options, authenticate: () => undefined }, advice);
 }
 
-function appOf(routes: readonly Route[], options: RouterOptions, advice: string): Express {
+/** API replies are not pages, so the console's other headers would only cost them time. */
+const noSniff: RequestHandler = (_req, res, next) => {
+  res.setHeader('X-Content-Type-Options', 'nosniff');
+  next();
+};
+
+function appOf(
+  routes: readonly Route[],
+  options: RouterOptions,
+  advice: string,
+  pages?: Router,
+): Express {
   // CORS comes ahead of the router too, so that a page can read a 404 or a 405.
   const app = express()
     .disable('x-powered-by')
-    .use(helmet(), cors(options.corsOrigins), routerOf(routes, options));
+    .use(noSniff, cors(options.corsOrigins), routerOf(routes, options));
+  if (pages) app.use(pages);
 
   for (const path of new Set(routes.map((route) => route.path))) {
     const allowed = methodsAt(routes, path).join(', ');

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transform } from '@swc/core';
+import { buildConsole } from '../../scripts/build-console.js';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 
@@ -17,6 +18,7 @@ export async function quickBuild() {
   const build = await mkdtemp(join(ROOT, '.tmp', 'build-'));
   const sources = await readdir(join(ROOT, 'src'), { recursive: true });
   await Promise.all([
+    buildConsole(join(build, 'dist/console')),
     ...sources.filter((file) => file.endsWith('.ts')).map((file) => compile(file, build)),
     ...COPIED.filter((path) => existsSync(join(ROOT, path))).map((path) =>
       cp(join(ROOT, path), join(build, path), { recursive: true }),

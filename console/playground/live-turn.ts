@@ -1,0 +1,34 @@
+import type { Message, Step, TurnEvent } from '../api/replies.js';
+
+/** A turn as its stream has shown it so far. */
+export interface LiveTurn {
+  sessionId?: string;
+  messages: Message[];
+  /** The running task's text, which its response replaces. */
+  tokens: string;
+  steps: Step[];
+  running?: string;
+  /** By `performance.now()`. */
+  endedAt?: number;
+}
+
+export function advance(before: LiveTurn, event: TurnEvent): LiveTurn {
+  const turn = { ...before, sessionId: before.sessionId ?? event.data.session_id };
+  switch (event.name) {
+    case 'task_start':
+      return event.data.path === null ? { ...turn, running: event.data.task_id, tokens: '' } : turn;
+    case 'token':
+      return { ...turn, tokens: turn.tokens + event.data.text };
+    case 'task_end': {
+      const response = { role: 'assistant', content: event.data.response ?? '' };
+      return {
+        ...turn,
+        tokens: '',
+        steps: [...turn.steps, event.data],
+        messages: [...turn.messages, response],
+      };
+    }
+    default:
+      return turn;
+  }
+}

@@ -1,0 +1,64 @@
+import { newIdempotencyKey, post, problemOf, remove, sessionPath } from '../api/client.js';
+import type { Question } from '../parts/confirm.js';
+import { linkTo } from '../place.js';
+
+export function askToCancel(id: string): Question {
+  return {
+    title: 'Cancel this session?',
+    text: 'It ends for good, and its pending approvals are withdrawn. Its history is kept.',
+    verb: 'Cancel session',
+    isDangerous: true,
+    act: async () => {
+      await post(sessionPath(id, '/cancel'), {});
+    },
+  };
+}
+
+export function askToRetry(id: string): Question {
+  const headers = { 'Idempotency-Key': newIdempotencyKey(), Prefer: 'respond-async' };
+  return {
+    title: 'Retry the failed turn?',
+    text: 'The task that failed runs again, and the session goes on from there.',
+    verb: 'Retry turn',
+    act: async () => {
+      await post('execute', { session_id: id }, headers);
+    },
+  };
+}
+
+export function askToDelete(id: string): Question {
+  return {
+    title: 'Delete this session?',
+    text: 'Its messages, steps and approvals are erased. This cannot be undone.',
+    verb: 'Delete session',
+    isDangerous: true,
+    async act() {
+      await remove(sessionPath(id));
+      location.replace(linkTo('sessions'));
+    },
+  };
+}
+
+export function askToFork(id: string, step: number): Question {
+  const fork = async (allow_repeats: boolean) => {
+    const made = await post<{ id: string }>(sessionPath(id, '/fork'), { step, allow_repeats });
+    location.assign(linkTo('sessions', { id: made.id }));
+  };
+  const insist: Question = {
+    title: 'This fork could repeat something',
+    text: 'The session has a decision or an effect, such as a payment. A fork could act on it a second time.',
+    verb: 'Fork anyway',
+    isDangerous: true,
+    act: () => fork(true),
+  };
+  return {
+    title: `Fork after step ${step}?`,
+    text: 'You get a new, paused session with the state and history up to there. This one is untouched.',
+    verb: 'Fork session',
+    act: () =>
+      fork(false).catch((thrown: unknown) => {
+        if (problemOf(thrown).code === 'fork_may_repeat') return insist;
+        throw thrown;
+      }),
+  };
+}

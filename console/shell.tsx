@@ -1,0 +1,66 @@
+import { useEffect } from 'preact/hooks';
+import { apiKey } from './api/client.js';
+import type { Approval, Me } from './api/replies.js';
+import { useList } from './api/use-resource.js';
+import { isLocal } from './caller.js';
+import { Inbox } from './inbox/inbox.js';
+import { Empty } from './parts/states.js';
+import { linkTo, usePlace } from './place.js';
+import { Playground } from './playground/playground.js';
+import { SessionList } from './sessions/session-list.js';
+import { SessionPage } from './sessions/session-page.js';
+
+const PAGES = [
+  ['inbox', 'Inbox'],
+  ['sessions', 'Sessions'],
+  ['playground', 'Playground'],
+] as const;
+
+export function Shell({ me, onChangeKey }: { me: Me; onChangeKey: () => void }) {
+  const { page, query } = usePlace();
+  const approvals = useList<Approval>('approvals', { poll: true, version: page });
+  const pending = approvals.data?.length ?? 0;
+  const title = PAGES.find(([name]) => name === page)?.[1];
+  useEffect(() => {
+    document.title = `${title ?? 'Not found'} · Turnflow`;
+  }, [title]);
+
+  return (
+    <>
+      <header class="top">
+        <span class="brand">
+          <img src="console/icon.svg" alt="" width="24" height="24" />
+          Turnflow
+        </span>
+        <nav aria-label="Pages">
+          {PAGES.map(([name, label]) => (
+            <a href={linkTo(name)} aria-current={name === page ? 'page' : undefined}>
+              {label}
+              {name === 'inbox' && pending > 0 && (
+                <span class="count">
+                  {pending}
+                  {approvals.loadMore && '+'}
+                </span>
+              )}
+            </a>
+          ))}
+        </nav>
+        <span class="caller muted" title={me.roles.join(', ')}>
+          {isLocal(me) ? 'Local mode' : me.subject}
+        </span>
+        {!isLocal(me) && (
+          <button class="small" onClick={onChangeKey}>
+            {apiKey.get() ? 'Sign out' : 'Use a key'}
+          </button>
+        )}
+      </header>
+      <main class="stack">
+        {page === 'inbox' && <Inbox me={me} approvals={approvals} query={query} />}
+        {page === 'sessions' && !query.id && <SessionList query={query} />}
+        {page === 'sessions' && query.id && <SessionPage key={query.id} id={query.id} me={me} />}
+        {page === 'playground' && <Playground query={query} />}
+        {!title && <Empty title="There is no such page">Choose one from the bar above.</Empty>}
+      </main>
+    </>
+  );
+}
