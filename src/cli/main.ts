@@ -5,7 +5,9 @@ import { messageOf } from '../graph/turnflow-error.js';
 import type { ApprovalsFlags } from './commands/approvals.js';
 import type { ChatFlags } from './commands/chat.js';
 import type { IngestFlags } from './commands/ingest.js';
+import type { PruneFlags } from './commands/prune.js';
 import type { ServeFlags } from './commands/serve.js';
+import type { SqlFlags } from './commands/sql.js';
 import type { KindsFlags } from './load-graphs.js';
 import { plainText } from './plain-text.js';
 
@@ -58,6 +60,27 @@ program
   .command('migrate')
   .description("bring the database's tables up to date")
   .action(async () => (await import('./commands/migrate.js')).migrate());
+
+program
+  .command('sql')
+  .description('run one read-only SQL statement')
+  .argument('<statement>', 'the statement, or - to read it from standard input')
+  .option('--json', 'print a JSON array of objects')
+  .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+  .option('--max-rows <count>', 'the most rows to print', '1000')
+  .option('--timeout <duration>', 'how long the statement may take', '30s')
+  .action(async (statement: string, flags: SqlFlags) => {
+    await (await import('./commands/sql.js')).sql(statement, flags);
+  });
+
+program
+  .command('prune')
+  .description('erase completed and cancelled sessions')
+  .requiredOption('--older-than <duration>', 'how long ago they finished, such as 30d')
+  .option('--workflow <id>', 'only sessions of this workflow')
+  .option('--batch-size <count>', 'sessions in each transaction', '200')
+  .option('--dry-run', 'count them, and erase nothing')
+  .action(async (flags: PruneFlags) => (await import('./commands/prune.js')).prune(flags));
 
 program
   .command('ingest')

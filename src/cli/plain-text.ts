@@ -15,7 +15,12 @@ export function plainLine(text: string): string {
 
 /** JSON that loses nothing: it escapes the controls that `JSON.stringify` leaves as they are. */
 export function plainJson(value: unknown): string {
+  return escapeControls(JSON.stringify(value, null, 2));
+}
+
+/** Spells controls out as `\u001b`, for a reader who needs to see that they are there. */
+export function escapeControls(text: string): string {
   const escape = (control: string): string =>
     `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value, null, 2).replace(CONTROLS, escape);
+  return text.replace(CONTROLS, escape);
 }

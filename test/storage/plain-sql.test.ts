@@ -92,6 +92,13 @@ test.each(Object.keys(PUBLIC_ROWS))(
 test('the documented queries give what they promise', async () => {
   const queries = [...page.matchAll(/```sql\n(.*?)```/gs)].map(([, text]) => text);
   expect(await Promise.all(queries.map((text) => query(url, text)))).toMatchObject([
+    [{ reason: 'failed', task_id: 'ask', sessions: '1', example: 'task_failed: Not a number' }],
+    [{ role: 'manager', pending: '1', next_deadline: time }],
+    [
+      { task_id: 'ask', reached: '3', moved_on: '2', failed: '1' },
+      { task_id: 'review', reached: '2', open: '1', completed: '1' },
+    ],
+    [{ graph_id: 'refund', steps: '6', input: null }],
     [
       { current_task_id: 'ask', status: 'Error', sessions: '1' },
       { current_task_id: 'review', waiting_for: 'approval', sessions: '1' },

@@ -20,6 +20,7 @@ import { HttpListener } from '../server/http-listener.js';
 import { openCluster } from '../server/open-cluster.js';
 import { ServedCatalogue } from '../server/served-catalogue.js';
 import { stopSignal } from '../server/stop-signal.js';
+import { leaveNote } from '../server-note.js';
 import { chooseEmbeddings, openModel } from '../settings/choose-model.js';
 import { optionsOf } from '../settings/option-settings.js';
 import { readSettings } from '../settings/read-settings.js';
@@ -67,6 +68,9 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
     logger[kind === 'anonymous' ? 'warn' : 'info']({ access: kind }, description);
   }
   const url = urlOf(settings.HOST, port);
+  const note = { pid: process.pid, url, isLocal: waysIn[0]?.kind === 'local' };
+  const removeNote =
+    store.kind === 'embedded' ? await leaveNote(settings.TURNFLOW_DATA_DIR, note) : undefined;
   const names = graphs.map((graph) => graph.id).join(', ');
   const activity = flags.worker ? `Working on ${names}, with probes` : `Serving ${names}`;
   logger.info({ host: settings.HOST, port }, `${activity} at ${url}`);
@@ -96,6 +100,7 @@ export async function serve(files: string[], flags: ServeFlags): Promise<never> 
   await runner.close({ graceMs: settings.TURNFLOW_GRACE_MS });
   await listener.close();
   await catalogue?.close();
+  await removeNote?.();
   await Promise.all([storage.close(), cluster?.close()]);
   logger.info('Stopped');
   // A workflow may hold timers or sockets of its own.

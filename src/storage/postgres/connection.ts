@@ -2,12 +2,31 @@ import { Kysely, PostgresDialect, type PostgresPool, type PostgresPoolClient } f
 import { TurnflowError } from '../../graph/turnflow-error.js';
 import type { Database } from './tables.js';
 
+/** Values as Postgres writes them, with the object id of each column's type. */
+export interface TextRows {
+  columns: { name: string; type: number }[];
+  rows: (string | null)[][];
+}
+
+/** Runs one statement, and throws the driver's own error. */
+export type TextQuery = (text: string) => Promise<TextRows>;
+
+export function toTextRows(result: {
+  fields: { name: string; dataTypeID: number }[];
+  rows: unknown[];
+}): TextRows {
+  const columns = result.fields.map(({ name, dataTypeID }) => ({ name, type: dataTypeID }));
+  return { columns, rows: result.rows as TextRows['rows'] };
+}
+
 /** The least that the store needs from Postgres, be it a server or embedded. */
 export interface Connection {
   /** Runs one statement, as its own transaction. Only a server can be given up on. */
   query(text: string, values: readonly unknown[], timeoutMs?: number): Promise<{ rows: unknown[] }>;
   /** Runs several statements as one transaction. */
   script(text: string): Promise<void>;
+  /** Gives `work` a read-only transaction to itself, and rolls it back. Only a server times out. */
+  readOnly<Result>(work: (query: TextQuery) => Promise<Result>, timeoutMs: number): Promise<Result>;
   close(): Promise<void>;
 }
 
@@ -35,6 +54,7 @@ export function lazyConnection(open: () => Promise<Connection>): Connection {
   return {
     query: async (...statement) => (await opened()).query(...statement),
     script: async (text) => (await opened()).script(text),
+    readOnly: async (work, timeoutMs) => (await opened()).readOnly(work, timeoutMs),
     async close() {
       isClosed = true;
       const connection = await opening?.catch(() => undefined);

@@ -3,7 +3,7 @@ import { mkdir, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { PGlite } from '@electric-sql/pglite';
 import { isTurnflowError, TurnflowError } from '../../graph/turnflow-error.js';
-import type { Connection } from './connection.js';
+import { toTextRows, type Connection, type TextQuery } from './connection.js';
 import { EmbeddedUpkeep } from './embedded-upkeep.js';
 import { lockFolder } from './folder-lock.js';
 import { toStatementError, unavailable } from './postgres-errors.js';
@@ -25,6 +25,10 @@ export async function openEmbedded(folder: string): Promise<Connection> {
     if (isTurnflowError(error)) throw error;
     throw unavailable(error, `The embedded database in ${root} cannot be opened`);
   }
+}
+
+export function hasEmbedded(folder: string): boolean {
+  return existsSync(join(folder, 'pgdata'));
 }
 
 /** A connection to a PGlite that has no files. */
@@ -53,7 +57,7 @@ function toConnection(
     try {
       return await promise;
     } catch (error) {
-      throw toStatementError(error);
+      throw isTurnflowError(error) ? error : toStatementError(error);
     } finally {
       running.delete(promise);
     }
@@ -62,6 +66,7 @@ function toConnection(
   return {
     query: (text, values) => whileOpen(() => pglite.query(text, [...values])),
     script: (text) => whileOpen(async () => void (await pglite.exec(text))),
+    readOnly: (work) => whileOpen(() => readOnly(pglite, work)),
     close() {
       closing ??= Promise.allSettled(running)
         .then(() => upkeep.runIfDue())
@@ -70,6 +75,24 @@ function toConnection(
       return closing;
     },
   };
+}
+
+/** PGlite holds every other statement back until its transaction ends. */
+function readOnly<Result>(
+  pglite: PGlite,
+  work: (query: TextQuery) => Promise<Result>,
+): Promise<Result> {
+  const asText = Object.keys(pglite.parsers).map((type) => [type, (text: string) => text] as const);
+  const options = { rowMode: 'array', parsers: Object.fromEntries(asText) } as const;
+  return pglite.transaction(async (transaction) => {
+    // The only user is a superuser, whose functions reach files and could end the one connection.
+    await transaction.exec('set transaction read only; set local role pg_read_all_data');
+    const result = await work(async (text) =>
+      toTextRows(await transaction.query(text, [], options)),
+    );
+    await transaction.rollback();
+    return result;
+  });
 }
 
 async function openData(dataDir: string): Promise<PGlite> {

@@ -34,7 +34,8 @@ export async function lockFolder(folder: string): Promise<() => Promise<void>> {
   }
 }
 
-async function findHolder(folder: string, own: string): Promise<number | undefined> {
+/** The id of a live process that has a lock file in the folder, other than the file `own`. */
+export async function findHolder(folder: string, own?: string): Promise<number | undefined> {
   for (const name of await readdir(folder)) {
     const [, pid, birth] = LOCK_NAME.exec(name) ?? [];
     if (pid === undefined || name === own) continue;

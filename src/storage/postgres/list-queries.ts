@@ -1,4 +1,4 @@
-import { sql, type SqlBool } from 'kysely';
+import { sql, type InferResult, type RawBuilder, type SqlBool } from 'kysely';
 import { isName } from '../../graph/names.js';
 import {
   namesNothing,
@@ -10,7 +10,7 @@ import {
   type SeqRange,
   type SessionQuery,
 } from '../queries.js';
-import type { Approval } from '../records.js';
+import type { Approval, ApprovalCount } from '../records.js';
 import type { SessionSummary } from '../session.js';
 import { toApproval, toSummary } from './rows.js';
 import type { Database, Tables } from './tables.js';
@@ -39,19 +39,11 @@ export async function listSessions(
   let select = db.selectFrom('turnflow.sessions as s').select(SUMMARY_COLUMNS);
   if (graphId) select = select.where('graph_id', '=', graphId);
   if (status) select = select.where('status', '=', status);
-  if (waitingFor) select = select.where('waiting_for', '=', waitingFor);
-  if (taskId) select = select.where('current_task_id', '=', taskId);
-  if (owner) select = select.where('owner', '=', owner);
-  const reader = isName(readableBy?.subject) ? readableBy.subject : null;
-  if (readableBy?.roles.length === 0) select = select.where(sql<SqlBool>`owner = ${reader}`);
-  else if (readableBy) {
-    select = select.where(sql<SqlBool>`(
-      owner = ${reader} or exists (
-        select from turnflow.approvals a
-        where a.session_id = s.id and a.role = any (${readableBy.roles.filter(isName)})
-      )
-    )`);
+  if (waitingFor) {
+    // Waits for a user have no index of their own, which every turn would write to.
+    select = select.where('waiting_for', '=', waitingFor).where('status', '=', 'WaitingForInput');
   }
+  if (owner) select = select.where('owner', '=', owner);
   if (shapeNotIn) {
     select = select
       .where('status', 'not in', ['Completed', 'Cancelled'])
@@ -62,12 +54,44 @@ export async function listSessions(
       sql<SqlBool>`(created_at, id) < (${after.createdAt}::timestamptz, ${after.id})`,
     );
   }
-  const rows = await select
-    .orderBy('created_at', 'desc')
-    .orderBy('id', 'desc')
-    .limit(limit + 1)
-    .execute();
+  // An "or" would have no index to follow, so each alternative gets its own branch and limit.
+  const branches = placesOf(query).flatMap((place) =>
+    waysToRead(readableBy).map((way) =>
+      select
+        .where(place)
+        .where(way)
+        .orderBy('created_at', 'desc')
+        .orderBy('id', 'desc')
+        .limit(limit + 1),
+    ),
+  );
+  const { rows } = await sql<InferResult<typeof select>[number]>`
+    select * from (${sql.join(branches, sql` union `)}) listed
+    order by created_at desc, id desc
+    limit ${limit + 1}
+  `.execute(db);
   return toPage(rows.map(toSummary), limit);
+}
+
+/** The indexes by graph and by task leave out running sessions, to spare each turn a write. */
+function placesOf({ graphId, taskId }: SessionQuery): RawBuilder<SqlBool>[] {
+  if (taskId) {
+    return [
+      sql`status <> 'Running' and resting_task_id = ${taskId}`,
+      sql`status = 'Running' and current_task_id = ${taskId}`,
+    ];
+  }
+  return graphId ? [sql`status <> 'Running'`, sql`status = 'Running'`] : [sql`true`];
+}
+
+function waysToRead(reader: SessionQuery['readableBy']): RawBuilder<SqlBool>[] {
+  if (!reader) return [sql`true`];
+  const owns = sql<SqlBool>`owner = ${isName(reader.subject) ? reader.subject : null}`;
+  const approves = sql<SqlBool>`exists (
+    select from turnflow.approvals a
+    where a.session_id = s.id and a.role = any (${reader.roles.filter(isName)})
+  )`;
+  return reader.roles.length === 0 ? [owns] : [owns, approves];
 }
 
 export async function listApprovals(
@@ -84,7 +108,11 @@ export async function listApprovals(
     .select(['s.graph_id', 's.owner']);
   if (id) select = select.where('a.id', '=', id);
   if (sessionId) select = select.where('a.session_id', '=', sessionId);
-  if (graphId) select = select.where('s.graph_id', '=', graphId);
+  if (graphId) {
+    // Always true, but it lets a rare graph be found by the index of its resting sessions.
+    const anyStatus = sql<SqlBool>`(s.status <> 'Running' or s.status = 'Running')`;
+    select = select.where('s.graph_id', '=', graphId).where(anyStatus);
+  }
   if (status) select = select.where('a.status', '=', status);
   if (status === 'pending') {
     select = select.where(sql<SqlBool>`(a.expires_at is null or a.expires_at > now())`);
@@ -102,6 +130,15 @@ export async function listApprovals(
     .limit(limit + 1)
     .execute();
   return toPage(rows.map(toApproval), limit);
+}
+
+export async function countPendingApprovals(db: Database): Promise<ApprovalCount[]> {
+  const { rows } = await sql<ApprovalCount>`
+    select graph_id as "graphId", count(*)::int as count
+    from turnflow.pending_approvals
+    group by graph_id
+  `.execute(db);
+  return rows;
 }
 
 type NumberedTable = 'turnflow.messages' | 'turnflow.steps' | 'turnflow.replies';

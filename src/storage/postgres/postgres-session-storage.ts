@@ -7,7 +7,7 @@ import { checkSession, saveRefusal, type SaveRefusal } from '../check-session.js
 import type { Claim, ClaimResult, Lease } from '../claim.js';
 import type { Commit } from '../commit.js';
 import type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from '../queries.js';
-import type { Approval, Effect, Reply, Step, StoredMessage } from '../records.js';
+import type { Approval, ApprovalCount, Effect, Reply, Step, StoredMessage } from '../records.js';
 import { withOrigin } from '../session-origin.js';
 import type { SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
@@ -16,8 +16,9 @@ import { lazyConnection, toDatabase, type Connection } from './connection.js';
 import { openEmbedded, openTemporary } from './embedded-connection.js';
 import { GroupCommit } from './group-commit.js';
 import { listDue, releaseLease, renewLeases } from './lease-queries.js';
-import { listApprovals, listBySeq, listSessions } from './list-queries.js';
+import { countPendingApprovals, listApprovals, listBySeq, listSessions } from './list-queries.js';
 import { migrate, migrateOwn, type Migrations } from './migrate.js';
+import { queryReadOnly, type ReadOnlyQuery, type ReadOnlyResult } from './read-only-query.js';
 import { toReply, toSession, toStep, toStoredMessage } from './rows.js';
 import { connectToServer, type ConnectOptions } from './server-connection.js';
 import type { Database, SessionJson, SessionRow } from './tables.js';
@@ -116,6 +117,10 @@ export class PostgresSessionStorage implements SessionStorage {
     return listApprovals(this.db, query);
   }
 
+  countPendingApprovals(): Promise<ApprovalCount[]> {
+    return countPendingApprovals(this.db);
+  }
+
   async claim(claim: Claim): Promise<ClaimResult> {
     if (!isName(claim.sessionId)) return { outcome: 'missing' };
     const answer = (await this.batches.submit('claims', claim)) as ClaimAnswer;
@@ -191,6 +196,11 @@ export class PostgresSessionStorage implements SessionStorage {
   ): Promise<{ rows: Row[] }> {
     const { rows } = await this.connection.query(text, values, options.timeoutMs);
     return { rows: rows as Row[] };
+  }
+
+  /** Runs one statement that may only read, as `turnflow sql` does. Values come as text. */
+  queryReadOnly(query: ReadOnlyQuery): Promise<ReadOnlyResult> {
+    return queryReadOnly(this.connection, query);
   }
 
   /** Applies a folder's new `.sql` files to a schema of your own, all or none, under a lock. */

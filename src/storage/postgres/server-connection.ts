@@ -1,6 +1,6 @@
 import pg from 'pg';
-import { TurnflowError } from '../../graph/turnflow-error.js';
-import type { Connection } from './connection.js';
+import { isTurnflowError, TurnflowError } from '../../graph/turnflow-error.js';
+import { toTextRows, type Connection } from './connection.js';
 import { rollbackCode, toStatementError, unavailable } from './postgres-errors.js';
 
 export interface ConnectOptions {
@@ -17,6 +17,11 @@ type Statement = pg.QueryConfig & { query_timeout: number; queryMode?: 'extended
 const DEFAULTS = { poolSize: 10, connectTimeoutMs: 3000, queryTimeoutMs: 10_000 };
 const SCRIPT_TIMEOUT_MS = 60 * 60_000;
 const READ_ONLY = '25006';
+const AS_TEXT = {
+  queryMode: 'extended',
+  rowMode: 'array',
+  types: { getTypeParser: () => (text: string) => text },
+} as const;
 const URL_RULE =
   'The database URL must look like postgres://user:password@host:5432/database, ' +
   'with any of / ? # % in the password percent-encoded.';
@@ -40,12 +45,15 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
       });
     });
 
-  async function run(config: Statement): Promise<pg.QueryResult> {
-    const client = await checkOut().catch((error: NodeJS.ErrnoException) => {
+  const connect = (): Promise<pg.PoolClient> =>
+    checkOut().catch((error: NodeJS.ErrnoException) => {
       // Without its cause, which may quote the URL.
       if (error.code === 'ERR_INVALID_URL') throw new TurnflowError('invalid_argument', URL_RULE);
       throw unavailable(error);
     });
+
+  async function run(config: Statement): Promise<pg.QueryResult> {
+    const client = await connect();
     try {
       const result = await client.query(config);
       client.off('error', ignore).release();
@@ -65,6 +73,22 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
     query: (text, values, timeoutMs = queryTimeoutMs) =>
       run({ text, values: [...values], query_timeout: timeoutMs, queryMode: 'extended' }),
     script: async (text) => void (await run({ text, query_timeout: SCRIPT_TIMEOUT_MS })),
+    async readOnly(work, timeoutMs) {
+      const client = await connect();
+      // Postgres gets the time to report its own timeout first.
+      const config = { ...AS_TEXT, query_timeout: timeoutMs + queryTimeoutMs };
+      const query = async (text: string) => toTextRows(await client.query({ ...config, text }));
+      try {
+        await query('begin read only');
+        await query(`set local statement_timeout = ${Number(timeoutMs)}`);
+        return await work(query).finally(() => query('rollback'));
+      } catch (error) {
+        throw isTurnflowError(error) ? error : unavailable(error);
+      } finally {
+        // Never reused, so that no turn inherits anything from the statement.
+        client.release(true);
+      }
+    },
     async close() {
       if (pool === target) pool.off('error', ignore);
       else if (!pool.ending) await pool.end();
