@@ -45,6 +45,7 @@ export type { ConnectOptions } from './storage/postgres/server-connection.js';
 export type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from './storage/queries.js';
 export type {
   Approval,
+  ApprovalCount,
   ApprovalStatus,
   Effect,
   Reply,

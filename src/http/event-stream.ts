@@ -12,7 +12,7 @@ import { showStep } from './views/history.js';
 
 export type EventName = ShownEvent['name'];
 
-const NAMES = [
+export const EVENT_NAMES = [
   'task_start',
   'task_end',
   'token',
@@ -25,11 +25,11 @@ const NAMES = [
   'missed',
 ] as const satisfies EventName[];
 
-const eventName = z.enum(NAMES, {
+const eventName = z.enum(EVENT_NAMES, {
   error({ input }) {
     const name = String(input).slice(0, 100);
-    const hint = suggest(name, [...NAMES]);
-    return `There is no event ${JSON.stringify(name)}.${hint} The events are ${NAMES.join(', ')}`;
+    const hint = suggest(name, [...EVENT_NAMES]);
+    return `There is no event ${JSON.stringify(name)}.${hint} The events are ${EVENT_NAMES.join(', ')}`;
   },
 });
 

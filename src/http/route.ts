@@ -10,6 +10,8 @@ import type { StorageWatch } from './storage-watch.js';
 export interface Call {
   req: Request;
   runner: FlowRunner;
+  /** All that this router serves. */
+  routes: readonly Route[];
   limits: Limits;
   storageWatch: StorageWatch;
   isDraining(): boolean;
@@ -40,6 +42,8 @@ export interface Route<
   who: W;
   /** False for a route that answers while the database is away. */
   needsStorage?: false;
+  /** Left out of `/openapi.json`, as no part of the public API. */
+  unlisted?: true;
   params?: Params;
   query?: Query;
   body?: Body;

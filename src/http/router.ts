@@ -4,9 +4,11 @@ import { TurnflowError } from '../graph/turnflow-error.js';
 import type { FlowRunner } from '../runner/flow-runner.js';
 import { Access } from './access.js';
 import { identify, type Authenticate } from './caller.js';
+import { consoleRouter } from './console.js';
 import { cors } from './cors.js';
 import { Exchange, type LogOptions } from './exchange.js';
 import { toLimits, type Limits } from './limits.js';
+import { metricsOf } from './metrics.js';
 import { OpenStreams } from './open-streams.js';
 import { parseInput } from './parse-input.js';
 import { Problem } from './problem.js';
@@ -42,11 +44,13 @@ interface Setup extends Omit<Call, 'req' | 'notes'> {
 
 /** The HTTP API, to mount in any Express app at any prefix. Other paths are left to that app. */
 export function createRouter(options: RouterOptions): Router {
-  return routerOf(withTurnRoutes(ROUTES, options), options);
+  return routerOf(withTurnRoutes(ROUTES, options), options).use(consoleRouter());
 }
 
 export function routerOf(routes: readonly Route[], options: RouterOptions): Router {
-  const setup = toSetup(options);
+  const setup = toSetup(routes, options);
+  // Counting begins now, not at the first scrape.
+  metricsOf(setup.runner);
   const allowOrigins = cors(options.corsOrigins);
   const router = Router();
   for (const route of routes) {
@@ -61,7 +65,7 @@ export function routerOf(routes: readonly Route[], options: RouterOptions): Rout
   return router.use(refuseBadPath(options));
 }
 
-function toSetup(options: RouterOptions): Setup {
+function toSetup(routes: readonly Route[], options: RouterOptions): Setup {
   if (typeof options?.runner?.run !== 'function') {
     throw new TurnflowError('invalid_argument', 'createRouter needs { runner }, a FlowRunner.');
   }
@@ -78,7 +82,7 @@ function toSetup(options: RouterOptions): Setup {
   const rateLimit = new RateLimit(limits.rateLimit, runner.cluster);
   const storageWatch = new StorageWatch(runner.storage, limits.readyTimeoutMs);
   const openStreams = new OpenStreams(limits);
-  return { runner, limits, isDraining, hooks, rateLimit, openStreams, storageWatch };
+  return { runner, routes, limits, isDraining, hooks, rateLimit, openStreams, storageWatch };
 }
 
 function serve(route: Route, setup: Setup, options: LogOptions): RequestHandler {

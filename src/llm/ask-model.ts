@@ -1,7 +1,11 @@
+import { SpanKind } from '@opentelemetry/api';
 import type { Context } from '../graph/context.js';
 import type { TaskResult } from '../graph/task.js';
+import { traced } from '../graph/traced.js';
 import type { ChatModel, ChatReply, ChatRequest } from './chat-model.js';
 import { withinTime } from './deadline.js';
+
+const SPAN = { kind: SpanKind.CLIENT, attributes: { 'gen_ai.operation.name': 'chat' } };
 
 /** What a call to a model needs of a task's context. */
 export type ModelContext = Pick<Context, 'signal' | 'emitToken' | 'recordUsage' | 'note'>;
@@ -18,9 +22,17 @@ export interface AskOptions extends Omit<ChatRequest, 'signal' | 'onToken'> {
 export async function askModel(ctx: ModelContext, options: AskOptions): Promise<ChatReply> {
   const { model, stream, timeoutMs, ...request } = options;
   const onToken = stream ? ctx.emitToken : undefined;
-  const reply = await withinTime(ctx, timeoutMs, ({ signal }) =>
-    model.chat({ ...request, signal, onToken }),
-  );
+  const reply = await traced('chat', SPAN, async (span) => {
+    const given = await withinTime(ctx, timeoutMs, ({ signal }) =>
+      model.chat({ ...request, signal, onToken }),
+    );
+    span?.setAttributes({
+      'gen_ai.usage.input_tokens': given.usage?.inputTokens,
+      'gen_ai.usage.output_tokens': given.usage?.outputTokens,
+      'turnflow.model.outcome': given.outcome,
+    });
+    return given;
+  });
   if (reply.usage) ctx.recordUsage(reply.usage);
   if (reply.outcome !== 'complete') ctx.note('model_outcome', reply.outcome);
   return reply;

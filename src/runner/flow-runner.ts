@@ -14,6 +14,7 @@ import { EventHub, type EventListener } from './event-hub.js';
 import { forkSession, type ForkOptions } from './fork-session.js';
 import { toIdempotencyKey, type Idempotency } from './idempotency.js';
 import { listIncompatible, type IncompatibleSession } from './list-incompatible.js';
+import type { Meter } from './meter.js';
 import { toSettings, type FlowRunnerOptions, type Settings } from './runner-options.js';
 import { checkSignalRoom } from './signal-room.js';
 import {
@@ -220,6 +221,14 @@ export class FlowRunner {
   /** Hears the events of every turn that this runner runs. Returns the function that stops it. */
   on(listener: EventListener): () => void {
     return this.events.on(listener);
+  }
+
+  /**
+   * Unlike a listener, a meter costs no copy of each event.
+   * @internal
+   */
+  measureWith(meter: Meter): void {
+    this.turns.meter = meter;
   }
 
   /**

@@ -1,25 +1,37 @@
+import type { Span } from '@opentelemetry/api';
 import { v7 as uuidv7 } from 'uuid';
 import type { TaskFailure } from '../graph/context.js';
 import { compositionAt, lineage, pathOf, type FrameNode } from '../graph/frame-node.js';
 import { cleanText } from '../graph/json.js';
+import { traced } from '../graph/traced.js';
 import { transition, type Outcome } from '../graph/transition.js';
 import { resume } from '../graph/trigger.js';
 import { isTurnflowError, messageOf } from '../graph/turnflow-error.js';
+import { declaredName } from './meter.js';
 import { withRetries } from './retries.js';
 import { runAttempt, type Work } from './run-attempt.js';
+import { describeStep } from './spans.js';
 import { StepNotes } from './step-notes.js';
 import type { TurnScope } from './turn-scope.js';
 
 const MAX_ERROR_LENGTH = 4000;
 
 /** Runs the task at a frame, moves the frame on, and adds the step to the journal. */
-export async function runStep(
+export function runStep(turn: TurnScope, node: FrameNode, signal: AbortSignal): Promise<void> {
+  const name = declaredName(node);
+  return traced(`task ${name}`, {}, (span) => takeStep(turn, node, signal, name, span));
+}
+
+async function takeStep(
   turn: TurnScope,
   node: FrameNode,
   signal: AbortSignal,
+  name: string,
+  span: Span | undefined,
 ): Promise<void> {
   const { journal, tree } = turn;
   const { frame, graph } = node;
+  span?.setAttributes({ 'turnflow.session.id': turn.session.id, 'turnflow.task.id': frame.taskId });
   const startedAt = turn.now();
   const notes = new StepNotes();
   const tried = await withRetries(graph.task(frame.taskId), signal, (number, attemptSignal) =>
@@ -56,6 +68,8 @@ export async function runStep(
   const endedAt = new Date(now).toISOString();
   journal.addStep(step, work, endedAt);
   if (work) keep(turn, node, work, endedAt);
+  turn.meter?.taskEnded(turn.session.graphId, name, !tried.ok, step.durationMs);
+  if (span) describeStep(span, step, outcome.error);
 }
 
 /** A join that failed is tried again with the same children, so that none that finished reruns. */

@@ -1,13 +1,17 @@
+import type { Span } from '@opentelemetry/api';
 import type { FrameNode } from '../graph/frame-node.js';
 import type { FrameTree } from '../graph/frame-tree.js';
 import { isFinished, standingOf, type Standing } from '../graph/standing.js';
+import { traced } from '../graph/traced.js';
 import { fail } from '../graph/transition.js';
 import { hasContent, wake, type Trigger, type UserInput } from '../graph/trigger.js';
 import type { Claimed } from '../storage/claim.js';
 import type { TurnResult } from '../storage/records.js';
 import { Children } from './children.js';
 import { Journal } from './journal.js';
+import { declaredName } from './meter.js';
 import { runStep } from './run-step.js';
+import { describeTurnEnd, describeTurnStart } from './spans.js';
 import { eventsOf, type TurnEvent } from './turn-event.js';
 import type { TurnScope } from './turn-scope.js';
 
@@ -16,7 +20,7 @@ export const MAX_TRIES = 3;
 
 export interface TurnSetup extends Pick<
   TurnScope,
-  'store' | 'effects' | 'logger' | 'maxStateBytes'
+  'store' | 'effects' | 'logger' | 'meter' | 'maxStateBytes'
 > {
   claimed: Omit<Claimed, 'outcome'>;
   tree: FrameTree;
@@ -32,7 +36,12 @@ export interface TurnEnd {
 }
 
 /** Runs a claimed turn, new or taken over, until nothing in the session is ready to run. */
-export async function runTurn(setup: TurnSetup): Promise<TurnEnd> {
+export function runTurn(setup: TurnSetup): Promise<TurnEnd> {
+  return traced(`turn ${setup.claimed.session.graphId}`, {}, (span) => runToRest(setup, span));
+}
+
+async function runToRest(setup: TurnSetup, span: Span | undefined): Promise<TurnEnd> {
+  if (span) describeTurnStart(span, setup.claimed);
   const turn = createScope(setup);
   const { open } = turn.journal.progress;
   if (open) await turn.journal.recallResponses(open.messagesAfter);
@@ -43,6 +52,7 @@ export async function runTurn(setup: TurnSetup): Promise<TurnEnd> {
 
   const standing = standingOf(turn.tree.nodes().map((node) => node.frame));
   const result = await finish(turn, standing);
+  if (span) describeTurnEnd(span, result);
   const { wakeAt } = standing;
   return { result, wakeInMs: wakeAt === undefined ? undefined : Date.parse(wakeAt) - turn.now() };
 }
@@ -52,7 +62,8 @@ async function drive(turn: TurnScope, node: FrameNode, signal: AbortSignal): Pro
   while (node.frame.status === 'ready') {
     if (node.children.length > 0) {
       const children = new Children(turn.tree, node, (child, own) => drive(turn, child, own));
-      if (!(await children.run(signal))) return;
+      const name = `children ${declaredName(node)}`;
+      if (!(await traced(name, {}, () => children.run(signal)))) return;
     }
     await runStep(turn, node, signal);
     // The root's last step travels with the commit that ends the turn.

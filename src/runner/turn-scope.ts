@@ -4,6 +4,7 @@ import type { Session } from '../storage/session.js';
 import type { Effects } from './effects.js';
 import type { Journal } from './journal.js';
 import type { Logger } from './logger.js';
+import type { Meter } from './meter.js';
 import type { LiveEvent } from './turn-event.js';
 import type { TurnStore } from './turn-store.js';
 
@@ -17,6 +18,7 @@ export interface TurnScope {
   store: TurnStore;
   effects: Effects;
   logger: Logger;
+  meter?: Meter;
   maxStateBytes: number;
   /** The store's clock, in milliseconds. Deadlines must not depend on which replica set them. */
   now(): number;

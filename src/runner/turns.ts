@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { context, ROOT_CONTEXT } from '@opentelemetry/api';
 import { MAX_DELAY_MS } from '../graph/task.js';
 import { isTurnflowError, TurnflowError } from '../graph/turnflow-error.js';
 import type { TurnResult } from '../storage/records.js';
@@ -11,12 +12,14 @@ import type { EventHub } from './event-hub.js';
 import { LastTries } from './last-tries.js';
 import { leasedStore } from './leased-store.js';
 import { Leases } from './leases.js';
+import type { Meter, TurnOutcome } from './meter.js';
 import { MAX_TRIES, runTurn } from './run-turn.js';
 import type { Settings } from './runner-options.js';
 import type { Workflows } from './workflows.js';
 
 /** The turns of one process, each from its claim to its last commit. */
 export class Turns {
+  meter: Meter | undefined;
   private readonly leases: Leases;
   private readonly claims: Claims;
   private readonly due: DueWork;
@@ -122,8 +125,12 @@ export class Turns {
     if (admission.outcome === 'tried_enough') this.lastTries.add(sessionId);
     if (admission.outcome !== 'claimed') return;
     const { tries } = admission;
-    if (tries > 1) this.settings.logger.warn({ session_id: sessionId, tries }, 'Recovering a turn');
-    await this.run(admission, () => {});
+    if (tries > 1) {
+      this.settings.logger.warn({ session_id: sessionId, tries }, 'Recovering a turn');
+      this.meter?.turnRecovered(admission.session.graphId);
+    }
+    // The trace that is active here is that of whichever request last woke the queue.
+    await context.with(ROOT_CONTEXT, () => this.run(admission, () => {}));
   }
 
   private async run(claimed: GrantedClaim, onOutage: (error: Error) => void): Promise<TurnResult> {
@@ -131,6 +138,8 @@ export class Turns {
     const { leaseMs, logger, maxStateBytes } = this.settings;
     const closed = this.closed.signal;
     const signal = this.leases.hold(lease);
+    const startedAt = performance.now();
+    let outcome: TurnOutcome = 'Interrupted';
     try {
       closed.throwIfAborted();
       const { result, wakeInMs } = await runTurn({
@@ -141,8 +150,10 @@ export class Turns {
         effects: this.effects,
         logger,
         maxStateBytes,
+        meter: this.meter,
         emit: (event) => this.events.emit(event, claimed.session.createdAt),
       });
+      outcome = result.status;
       if (wakeInMs !== undefined) this.due.schedule(lease.sessionId, wakeInMs);
       return result;
     } catch (error) {
@@ -153,6 +164,7 @@ export class Turns {
       throw new TurnflowError('runner_closed', message, { sessionId: lease.sessionId });
     } finally {
       this.leases.drop(lease);
+      this.meter?.turnEnded(claimed.session.graphId, outcome, performance.now() - startedAt);
     }
   }
 

@@ -129,3 +129,8 @@ export function noRecords(): Records {
     closedApprovals: [],
   };
 }
+
+export interface ApprovalCount {
+  graphId: string;
+  count: number;
+}

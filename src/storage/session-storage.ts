@@ -1,7 +1,7 @@
 import type { Claim, ClaimResult, Lease } from './claim.js';
 import type { Commit } from './commit.js';
 import type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from './queries.js';
-import type { Approval, Effect, Reply, Step, StoredMessage } from './records.js';
+import type { Approval, ApprovalCount, Effect, Reply, Step, StoredMessage } from './records.js';
 import type { Session, SessionSummary } from './session.js';
 
 /**
@@ -28,6 +28,8 @@ export interface SessionStorage {
   getApproval(id: string): Promise<Approval | undefined>;
   /** Oldest first. */
   listApprovals(query?: ApprovalQuery): Promise<Page<Approval>>;
+  /** The approvals that can still be decided, for each graph that has any, in any order. */
+  countPendingApprovals(): Promise<ApprovalCount[]>;
 
   claim(claim: Claim): Promise<ClaimResult>;
   /**

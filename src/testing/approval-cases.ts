@@ -33,6 +33,19 @@ export const approvalCases: Cases = {
     assertSame(await storage.listMessages(id), []);
   },
 
+  async 'pending approvals are counted by graph, without the decided and the overdue'(storage) {
+    const graphId = unique();
+    const [decided, overdue] = [anApproval(), anApproval({ expiresAt: PAST })];
+    const { id } = await awaitApprovals(storage, [decided, overdue, anApproval()], { graphId });
+    await awaitApprovals(storage, [anApproval({ expiresAt: FUTURE })], { graphId });
+    await claimTurn(storage, id, deciding(decided.id));
+    const counts = await storage.countPendingApprovals();
+    assertSame(
+      counts.filter((one) => one.graphId === graphId),
+      [{ graphId, count: 2 }],
+    );
+  },
+
   async 'of ten decisions at once, one wins'(storage) {
     const approval = anApproval();
     const { id } = await awaitApprovals(storage, [approval]);

@@ -98,7 +98,7 @@ test('the app answers an unknown path with 404 and a wrong method with 405', asy
   expect(outcome(await as().get('/execute').expect('Allow', 'POST'))).toBe(
     '405 method_not_allowed',
   );
-  await as().post('/session/a').expect(405).expect('Allow', 'GET, HEAD');
+  await as().post('/session/a').expect(405).expect('Allow', 'GET, HEAD, DELETE');
   await as().call('head', '/health').expect(200);
   expect(lines.map((line) => line.route)).toEqual([null, '/execute', '/session/:id', '/health']);
 });

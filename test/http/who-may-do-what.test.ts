@@ -22,6 +22,7 @@ const serve = (options) => serveApi({ authenticate, ...options });
 
 const message = (session_id) => ({ session_id, content: 'Hi' });
 const retry = (session_id) => ({ session_id });
+const fork = () => ({ step: 1 });
 const approve = () => ({ decision: 'approve' });
 const chat = (id) => ({
   id,
@@ -48,8 +49,16 @@ const TABLE = [
   ['get',  '/session/:id/steps',    'waiting', undefined,  [401, 200, 200, 404, 404, 404, 200, 200]],
   ['post', '/session/:id/cancel',   'waiting', undefined,  [401, 200, 200, 404, 404, 404, 403, 200]],
   ['post', '/session/:id/signal/:name', 'waiting', undefined, [401, 403, 403, 404, 404, 404, 403, 200]],
+  ['post', '/session/:id/fork',     'waiting', fork,       [401, 403, 403, 404, 404, 404, 403, 200]],
+  ['delete', '/session/:id',        'waiting', undefined,  [401, 403, 403, 404, 404, 404, 403, 204]],
+  ['get',  '/metrics',              'waiting', undefined,  [401, 403, 403, 403, 403, 403, 403, 200]],
+  ['get',  '/openapi.json',         'waiting', undefined,  [200, 200, 200, 200, 200, 200, 200, 200]],
+  ['get',  '/me',                   'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['get',  '/workflows',            'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['get',  '/workflows/:id',        'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
   ['get',  '/sessions',             'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
   ['get',  '/approvals',            'waiting', undefined,  [401, 200, 200, 200, 200, 200, 200, 200]],
+  ['post', '/sql',                  'waiting', undefined,  [401, 404, 404, 404, 404, 404, 404, 404]],
   ['post', '/approvals/:id',        'waiting', approve,    [401, 403, 403, 404, 404, 404, 200, 403]],
 ];
 
@@ -90,7 +99,8 @@ describe.each(['memory', 'postgres'])('on %s', (store) => {
       const input = state === 'failed' ? 'fail' : 'Hi';
       const { sessionId, approvals } = await runner.run(null, { input, owner: 'ann' });
       if (state === 'ended') await runner.cancel(sessionId);
-      const id = path.startsWith('/approvals') ? approvals[0].id : sessionId;
+      const ids = { '/approvals/:id': approvals[0]?.id, '/workflows/:id': 'refund' };
+      const id = ids[path] ?? sessionId;
       const before = await storage.get(sessionId);
       const reply = await as(token).call(method, path.replace(':id', id)).send(bodyFor?.(id));
       statuses.push(reply.status);

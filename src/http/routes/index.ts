@@ -5,6 +5,8 @@ import { followSession } from './events.js';
 import { execute } from './execute.js';
 import { health, ready } from './health.js';
 import { getCaller } from './me.js';
+import { metrics } from './metrics.js';
+import { openApi } from './openapi.js';
 import {
   cancelSession,
   deleteSession,
@@ -15,10 +17,11 @@ import {
   listSteps,
 } from './sessions.js';
 import { sendSignal } from './signals.js';
+import { runSql } from './sql.js';
 import { getWorkflow, listWorkflows } from './workflows.js';
 
 /** All that a worker serves. */
-export const PROBES: readonly Route[] = [health, ready];
+export const PROBES: readonly Route[] = [health, ready, metrics];
 
 /** Express tries them in order, so the busiest comes first. */
 export const ROUTES: readonly Route[] = [
@@ -38,5 +41,7 @@ export const ROUTES: readonly Route[] = [
   listWorkflows,
   getWorkflow,
   getCaller,
+  openApi,
+  { ...runSql, unlisted: true },
   ...PROBES,
 ];

@@ -13,6 +13,7 @@ import {
 import {
   noRecords,
   type Approval,
+  type ApprovalCount,
   type Effect,
   type Reply,
   type Step,
@@ -22,7 +23,7 @@ import { withOrigin } from '../session-origin.js';
 import type { SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
 import { copyLikeJsonb } from './copy-like-jsonb.js';
-import { approvalsOf, listApprovals, listSessions } from './memory-lists.js';
+import { approvalsOf, countPendingApprovals, listApprovals, listSessions } from './memory-lists.js';
 import { StoredSession } from './stored-session.js';
 
 /** Keeps sessions until the process ends. In all else it behaves as Postgres does. */
@@ -85,6 +86,10 @@ export class InMemorySessionStorage implements SessionStorage {
     const { sessionId } = query;
     const all = sessionId ? [this.sessions.get(sessionId) ?? []].flat() : this.sessions.values();
     return copyJson(listApprovals([...all], query, this.now()));
+  }
+
+  async countPendingApprovals(): Promise<ApprovalCount[]> {
+    return countPendingApprovals([...this.sessions.values()], this.now());
   }
 
   async claim(given: Claim): Promise<ClaimResult> {

@@ -8,7 +8,7 @@ import {
   type Position,
   type SessionQuery,
 } from '../queries.js';
-import type { Approval } from '../records.js';
+import type { Approval, ApprovalCount } from '../records.js';
 import type { Session, SessionSummary } from '../session.js';
 import { isOpen, type StoredSession } from './stored-session.js';
 
@@ -50,6 +50,14 @@ export function listApprovals(
         (query.ownerNot === undefined || query.ownerNot !== approval.owner),
     );
   return pageOf(approvals, query, oldestFirst);
+}
+
+export function countPendingApprovals(all: StoredSession[], now: number): ApprovalCount[] {
+  const counts = new Map<string, number>();
+  for (const { graphId } of all.flatMap(approvalsOf).filter((one) => isOpen(one, now))) {
+    counts.set(graphId, (counts.get(graphId) ?? 0) + 1);
+  }
+  return [...counts].map(([graphId, count]) => ({ graphId, count }));
 }
 
 /** With the session's graph and owner as they are now, as a join would give them. */

@@ -1,0 +1,31 @@
+import type { Route } from '../route.js';
+
+const MEANINGS = {
+  'Idempotency-Key': 'A repeat by the same caller runs nothing, and gets the first reply.',
+  Prefer: '`respond-async` asks for a 202 as soon as the turn is stored.',
+  'Last-Event-ID': 'The id of the last stored event already seen, or `latest`.',
+  'X-Request-Id': "Names the request in the server's log. One is made if none is sent.",
+  Location: 'The session to poll, for a caller who may read it.',
+  'Preference-Applied': '`respond-async`.',
+  'Retry-After': 'Seconds to wait, with 429, 503 and `session_busy`.',
+  'WWW-Authenticate': '`Bearer`, with 401.',
+};
+
+type Header = keyof typeof MEANINGS;
+
+export function requestHeaders({ method, replies, streams }: Route): object[] {
+  const names: Header[] = ['X-Request-Id'];
+  if (replies[202]) names.push('Idempotency-Key', 'Prefer');
+  if (streams && method === 'get') names.push('Last-Event-ID');
+  return names.map((name) => ({ name, in: 'header', ...describe(name) }));
+}
+
+/** `X-Request-Id`, which every reply has, and those named. */
+export function replyHeaders(...names: Header[]): Record<string, object> {
+  const all: Header[] = ['X-Request-Id', ...names];
+  return Object.fromEntries(all.map((name) => [name, describe(name)]));
+}
+
+function describe(name: Header): object {
+  return { description: MEANINGS[name], schema: { type: 'string' } };
+}
