@@ -10,5 +10,7 @@ export default {
   },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
+  // Many tests wait on other processes, so the default of one core fewer leaves the machine idle.
+  maxWorkers: '100%',
   testTimeout: 60_000,
 };

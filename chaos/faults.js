@@ -50,7 +50,7 @@ export const FAULTS = {
     await pause(pastTakeover(random));
     return replica.toPostgres.heal() > 0;
   },
-  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, /"commit":/, scene),
+  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, /"head":/, scene),
   'lose replies to claims': (scene) => loseReplies(scene.replica.toPostgres, /"message"/, scene),
   'lose replies to clients': (scene) => loseReplies(scene.replica.fromClients, /^POST /, scene),
 };

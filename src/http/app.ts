@@ -25,10 +25,10 @@ export function createApp(options: RouterOptions): Express {
   return appOf(routes, options, advice, pages);
 }
 
-/** A worker's server, which has no callers. */
-export function createWorkerApp(options: Omit<RouterOptions, 'authenticate'>): Express {
-  const advice = 'This is a worker, and serves only /health and /ready.';
-  return appOf(PROBES, { ...options, authenticate: () => undefined }, advice);
+/** A worker's server, which takes no turns. */
+export function createWorkerApp(options: RouterOptions): Express {
+  const advice = 'This is a worker, and serves only /health, /ready and /metrics.';
+  return appOf(PROBES, options, advice);
 }
 
 /** API replies are not pages, so the console's other headers would only cost them time. */

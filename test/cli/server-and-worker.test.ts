@@ -53,6 +53,8 @@ test('a worker runs the turns that a server leaves to it, and serves only probes
 
   const statusAt = async (path, method?) => (await fetch(workerUrl + path, { method })).status;
   expect([await statusAt('/health'), await statusAt('/ready')]).toEqual([200, 200]);
+  const metrics = await (await fetch(`${workerUrl}/metrics`)).text();
+  expect(metrics).toMatch(/^turnflow_turns_total\{.*Completed.*\} 1$/m);
   expect([await statusAt('/sessions'), await statusAt('/execute', 'POST')]).toEqual([404, 404]);
   expect(await worker.kill('SIGTERM')).toBe(0);
 });

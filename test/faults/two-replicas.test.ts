@@ -79,8 +79,8 @@ test('without Redis, a cancel through the other replica aborts the task and is f
 });
 
 test.each([
-  ['middle', /"commit":.*Prepared middle/],
-  ['last', /"commit":.*Finished last/],
+  ['middle', /"head":.*Prepared middle/],
+  ['last', /"head":.*Finished last/],
 ])("a turn's %s commit is applied once when its reply is cut off", async (name, commit) => {
   trial.open(name);
   const [reply] = await Promise.all([a.send(name), proxy.cutReplyTo(commit)]);
@@ -92,7 +92,7 @@ test.each([
 
 test('a claim whose reply is cut off gives 503, and a repeat gets its one turn', async () => {
   trial.open('claim');
-  const [refused] = await Promise.all([a.send('claim'), proxy.cutReplyTo(/"claim":/)]);
+  const [refused] = await Promise.all([a.send('claim'), proxy.cutReplyTo(/"shapes":/)]);
   expect(refused.status).toBe(503);
   const reply = await b.send('claim');
   expect(reply).toMatchObject(replyTo('claim'));

@@ -13,7 +13,7 @@ import {
   SAMPLE_MESSAGE,
 } from '../server/built-in-services.js';
 import { checkRole, type RoleFlags } from '../server/check-role.js';
-import { chooseAccess } from '../server/choose-access.js';
+import { chooseAccess, chooseWorkerAccess } from '../server/choose-access.js';
 import { createLogger } from '../server/create-logger.js';
 import { curlHint, workerHint } from '../server/curl-hint.js';
 import { HttpListener } from '../server/http-listener.js';
@@ -35,7 +35,9 @@ export interface ServeFlags extends RoleFlags, KindsFlags {
 export async function serve(files: string[], flags: ServeFlags): Promise<never> {
   const settings = readSettings(serverSettings, { PORT: flags.port, HOST: flags.host });
   checkRole(flags, settings);
-  const waysIn = flags.worker ? [] : chooseAccess(settings, flags.allowUnauthenticated);
+  const waysIn = flags.worker
+    ? chooseWorkerAccess(settings)
+    : chooseAccess(settings, flags.allowUnauthenticated);
   const logger = await createLogger(settings.LOG_LEVEL);
   logStrayErrors(logger);
 

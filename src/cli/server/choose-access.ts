@@ -9,7 +9,7 @@ import type { ServerSettings } from '../settings/settings.js';
 
 /** One way in which the server knows its callers. */
 export interface WayIn {
-  kind: 'local' | 'api_keys' | 'jwt' | 'anonymous';
+  kind: 'local' | 'api_keys' | 'jwt' | 'anonymous' | 'none';
   authenticate: Authenticate;
   description: string;
 }
@@ -30,6 +30,15 @@ export function chooseAccess(settings: ServerSettings, allowUnauthenticated = fa
   }
   const description = 'Local mode: any caller on this machine may do everything';
   return [{ kind: 'local', authenticate: localMode(), description }];
+}
+
+/** A worker has only `/metrics` to guard, so without a way in it starts and refuses everyone. */
+export function chooseWorkerAccess(settings: ServerSettings): WayIn[] {
+  const isOpen = isLoopback(settings.HOST) || byKey(settings) || byJwt(settings);
+  if (isOpen) return chooseAccess(settings);
+  const description =
+    'Nobody can read /metrics until TURNFLOW_API_KEYS or TURNFLOW_JWKS_URL is set';
+  return [{ kind: 'none', authenticate: () => undefined, description }];
 }
 
 function byKey({ TURNFLOW_API_KEYS: keys }: ServerSettings): WayIn | undefined {

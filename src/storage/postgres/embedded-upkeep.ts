@@ -29,7 +29,7 @@ export class EmbeddedUpkeep {
     const logFile = await currentLogFile(this.pglite);
     if (logFile === this.logFile) return;
     this.logFile = logFile;
-    await this.pglite.exec('vacuum');
+    await this.pglite.exec('vacuum analyze');
     await this.pglite.exec('checkpoint');
   }
 }
