@@ -1,3 +1,5 @@
+-- Format 1. docs/sql.md says which columns are public.
+--
 -- Ids compare by bytes ("C"), so that their order is the same in every database and locale.
 
 create table turnflow.sessions (
@@ -13,6 +15,8 @@ create table turnflow.sessions (
   context          jsonb not null,
   created_at       timestamptz not null,
   updated_at       timestamptz not null,
+  forked_from      text collate "C",
+  forked_at_step   integer,
 
   -- The columns below are the runner's own.
   version          integer not null,
@@ -29,13 +33,26 @@ create table turnflow.sessions (
   lease_token      uuid,
   lease_expires_at timestamptz,
   -- Claims that wait for the session, first come first: [{ token, until }].
-  line             jsonb
+  line             jsonb,
+  -- An index on current_task_id, even a partial one, would make each step write to every index.
+  -- This copy changes only with the status, so the steps in between leave the indexes alone.
+  resting_task_id  text
+    generated always as (case when status <> 'Running' then current_task_id end) stored
 ) with (fillfactor = 70); -- Room to rewrite a row on its own page, which leaves the indexes alone.
 
 create index sessions_by_age on turnflow.sessions (created_at, id);
 create index sessions_by_status on turnflow.sessions (status, created_at, id);
 create index sessions_by_owner on turnflow.sessions (owner, created_at, id) where owner is not null;
 create index sessions_by_deadline on turnflow.sessions (wake_at) where wake_at is not null;
+create index sessions_by_wait on turnflow.sessions (waiting_for, created_at, id)
+  where waiting_for <> 'user';
+
+-- These leave out running sessions, which are few and which sessions_by_status finds. So a turn
+-- writes to each once at most, as it ends.
+create index sessions_resting_by_task on turnflow.sessions (resting_task_id, created_at, id)
+  where resting_task_id is not null;
+create index sessions_resting_by_graph on turnflow.sessions (graph_id, created_at, id)
+  where status <> 'Running';
 
 -- Child frames. The root frame is in sessions.progress, so that a plain step writes no row here.
 create table turnflow.frames (
@@ -84,6 +101,10 @@ create table turnflow.steps (
   primary key (session_id, seq)
 );
 
+-- Steps arrive in the order of time, so a summary of each range of pages is enough.
+create index steps_by_time on turnflow.steps using brin (started_at)
+  with (pages_per_range = 32, autosummarize = on);
+
 create table turnflow.replies (
   session_id text collate "C" not null,
   seq        integer not null,
@@ -123,6 +144,7 @@ create table turnflow.approvals (
 
 create index approvals_by_session on turnflow.approvals (session_id);
 create index approvals_by_status on turnflow.approvals (status, created_at, id);
+create index approvals_by_role on turnflow.approvals (role, status, created_at, id);
 
 create table turnflow.effects (
   session_id text collate "C" not null references turnflow.sessions on delete cascade,

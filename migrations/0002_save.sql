@@ -13,11 +13,13 @@ declare
 begin
   insert into turnflow.sessions (
     id, graph_id, graph_version, current_task_id, status, owner, context, created_at, updated_at,
+    forked_from, forked_at_step,
     version, graph_shape, progress, message_count, step_count, reply_count
   ) values (
     session->>'id', session->>'graphId', (session->>'graphVersion')::integer,
     session->>'currentTaskId', session->>'status', session->>'owner', session->'state',
     (session->>'createdAt')::timestamptz, at,
+    session#>>'{progress,forkedFrom,sessionId}', (session#>'{progress,forkedFrom,step}')::integer,
     0, session->>'graphShape', session->'progress', 0, 0, 0
   )
   on conflict (id) do nothing;

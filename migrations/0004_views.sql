@@ -1,25 +1,5 @@
--- What operators read, and the indexes that keep it and the lists quick. See docs/sql.md.
-
--- An index on current_task_id, even a partial one, would make each step write to every index. This
--- copy changes only with the status, so the steps in between still leave the indexes alone.
-alter table turnflow.sessions add column resting_task_id text
-  generated always as (case when status <> 'Running' then current_task_id end) stored;
-
--- These leave out running sessions, which are few and which sessions_by_status finds. So a turn
--- writes to each once at most, as it ends.
-create index sessions_resting_by_task on turnflow.sessions (resting_task_id, created_at, id)
-  where resting_task_id is not null;
-create index sessions_resting_by_graph on turnflow.sessions (graph_id, created_at, id)
-  where status <> 'Running';
-create index sessions_by_wait on turnflow.sessions (waiting_for, created_at, id)
-  where waiting_for <> 'user';
-
-create index approvals_by_role on turnflow.approvals (role, status, created_at, id);
-
--- Steps arrive in the order of time, so a summary of each range of pages is enough.
-create index steps_by_time on turnflow.steps using brin (started_at)
-  with (pages_per_range = 32, autosummarize = on);
-
+-- What operators read. See docs/sql.md.
+--
 -- Below, "offset 0" keeps a lateral subquery a lookup by key. Without it the planner may read the
 -- whole table to join a few thousand rows.
 
@@ -79,7 +59,7 @@ create function turnflow.task_funnel_since(since timestamptz) returns table (
        lateral (
          select step.task_id from turnflow.steps step
          where step.session_id = s.id and step.path is null
-           and step.seq > coalesce((s.progress->'forkedFrom'->>'step')::integer, 0)
+           and step.seq > coalesce(s.forked_at_step, 0)
          union
          select s.current_task_id
        ) visited,
@@ -107,7 +87,7 @@ create function turnflow.task_stats_since(since timestamptz) returns table (
          max(step.started_at) filter (where step.error is not null)
   from turnflow.steps step,
        lateral (
-         select graph_id, coalesce((progress->'forkedFrom'->>'step')::integer, 0) as copied
+         select graph_id, coalesce(forked_at_step, 0) as copied
          from turnflow.sessions where id = step.session_id offset 0
        ) s
   where step.started_at >= since and step.seq > s.copied

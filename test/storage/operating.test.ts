@@ -24,6 +24,12 @@ describe('views', () => {
     await runner.run((await runner.fork('source', { step: 1 })).id);
     await runner.close();
     await rows('update turnflow.steps set input_tokens = 10');
+    expect(
+      await rows('select forked_from, forked_at_step from turnflow.sessions order by forked_from'),
+    ).toEqual([
+      { forked_from: 'source', forked_at_step: 1 },
+      { forked_from: null, forked_at_step: null },
+    ]);
     expect(await rows('select * from turnflow.task_stats order by task_id')).toMatchObject([
       { task_id: 'first', runs: '1', input_tokens: '10' },
       { task_id: 'second', runs: '2', input_tokens: '20' },
