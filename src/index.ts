@@ -26,7 +26,7 @@ export {
   type TaskDescription,
 } from './graph/describe-graph.js';
 export { GraphBuilder } from './graph/graph-builder.js';
-export type { Graph, GraphOptions, Migration, OldSession } from './graph/graph.js';
+export type { Graph, GraphOptions, GraphMigration, OldSession } from './graph/graph.js';
 export type { Json, JsonObject } from './graph/json.js';
 export { toMermaid } from './graph/mermaid.js';
 export type { Message, ToolCall } from './graph/message.js';
@@ -34,12 +34,16 @@ export { NextAction, type ApprovalRequest, type SignalRequest } from './graph/ne
 export type { PendingApproval, SessionStatus } from './graph/standing.js';
 export type { StateOf } from './graph/state-schema.js';
 export type { RetryOptions, Task, TaskFunction, TaskOptions, TaskResult } from './graph/task.js';
-export { TurnflowError, type ErrorCode } from './graph/turnflow-error.js';
+export {
+  TurnflowError,
+  type ErrorCode,
+  type TurnflowErrorOptions,
+} from './graph/turnflow-error.js';
 
 export type { Claim, ClaimResult, Lease } from './storage/claim.js';
 export type { Commit } from './storage/commit.js';
 export { InMemorySessionStorage } from './storage/memory/in-memory-session-storage.js';
-export type { Migrations } from './storage/postgres/migrate.js';
+export type { SchemaMigrations } from './storage/postgres/migrate.js';
 export { PostgresSessionStorage } from './storage/postgres/postgres-session-storage.js';
 export type { ConnectOptions } from './storage/postgres/server-connection.js';
 export type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from './storage/queries.js';
@@ -57,9 +61,8 @@ export type { SessionStorage } from './storage/session-storage.js';
 export type { Session, SessionSummary } from './storage/session.js';
 
 export { RedisCluster, type RedisClusterOptions } from './cluster/redis-cluster.js';
-export type { Cluster, Subscription, WindowCount } from './runner/cluster.js';
+export type { Cluster } from './runner/cluster.js';
 export type { IncompatibleSession } from './runner/list-incompatible.js';
-export type { WorkQueue } from './runner/work-queue.js';
 export { createSession, type SessionOptions } from './runner/create-session.js';
 export { executeSession, type ExecuteOptions } from './runner/execute-session.js';
 export {
@@ -89,7 +92,7 @@ export { turnRoute, type TurnRoute } from './http/turn-route.js';
 export { agentTask, type AgentTaskOptions } from './llm/agent-task.js';
 export { askModel, type AskOptions } from './llm/ask-model.js';
 export { askStructured, type StructuredOptions } from './llm/ask-structured.js';
-export type { ChatModel, ChatReply, ChatRequest } from './llm/chat-model.js';
+export type { ChatModel, ChatReply, ChatRequest, ToolDescription } from './llm/chat-model.js';
 export { chatTask, type ChatTaskOptions } from './llm/chat-task.js';
 export type { EmbeddingModel } from './llm/embeddings.js';
 export {

@@ -54,18 +54,22 @@ export class RedisCluster implements Cluster {
     return new RedisCluster({ prefix, channelPrefix, commands, subscriber, channels, queues });
   }
 
+  /** @internal */
   queue(name: string): WorkQueue {
     return this.parts.queues.open(name);
   }
 
+  /** @internal */
   publish(channel: string, message: string): void {
     this.parts.channels.publish(this.parts.channelPrefix + channel, message);
   }
 
+  /** @internal */
   subscribe(channel: string, listener: (message: string) => void): Subscription {
     return this.parts.channels.subscribe(this.parts.channelPrefix + channel, listener);
   }
 
+  /** @internal */
   async count(key: string, windowMs: number): Promise<WindowCount | undefined> {
     const { commands, prefix } = this.parts;
     if (commands.slow) return undefined;

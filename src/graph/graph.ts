@@ -16,7 +16,7 @@ export interface OldSession {
 }
 
 /** Brings an older session up to date. What it leaves out stays as it is. It must be pure. */
-export type Migration = (old: OldSession) => { taskId?: string; state?: object } | undefined;
+export type GraphMigration = (old: OldSession) => { taskId?: string; state?: object } | undefined;
 
 export interface GraphOptions<
   State extends z.ZodObject | undefined = z.ZodObject | undefined,
@@ -29,7 +29,7 @@ export interface GraphOptions<
   /** Recorded on each session. Default 1. */
   version?: number;
   /** Brings a session of an older version up to date, on its next turn. */
-  migrate?: Migration;
+  migrate?: GraphMigration;
   /** State keys that the HTTP API hides from the session's owner. */
   hidden?: readonly (State extends z.ZodObject ? keyof State['shape'] & string : string)[];
   /** For signals that arrive before their wait: keep `all` (the default) or only the `latest`. */

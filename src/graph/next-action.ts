@@ -34,7 +34,7 @@ export type NextAction =
       readonly expiresInMs?: number;
     }
   // Returned only by compositions: stay, and run again when these children have ended.
-  | { readonly type: 'Fork'; readonly children: ChildSpec[] }
+  | { readonly type: 'StartChildren'; readonly children: ChildSpec[] }
   | {
       readonly type: 'WaitForApproval';
       readonly role: string;
@@ -99,7 +99,7 @@ export const NextAction = Object.freeze({
 /** A checked copy of an action, which may have been written by hand. Undefined when it is none. */
 export function toNextAction(value: unknown): NextAction | undefined {
   const action = value as NextAction | null | undefined;
-  if (action?.type === 'Fork') return action;
+  if (action?.type === 'StartChildren') return action;
   if (typeof action?.type !== 'string' || !Object.hasOwn(NextAction, action.type)) return undefined;
   switch (action.type) {
     case 'GoTo':

@@ -95,7 +95,7 @@ function advance(
       const { names, all, expiresInMs } = next;
       return waitFor({ for: 'signal', names, all, until: deadline(expiresInMs) });
     }
-    case 'Fork':
+    case 'StartChildren':
       // A new visit, so that the children of a second fork get effect keys of their own.
       return { ...here, status: 'ready', visit: frame.visit + 1 };
   }

@@ -1,20 +1,29 @@
 import type { WorkQueue } from './work-queue.js';
 
 /**
- * What replicas share besides their storage. It only makes things prompt: whatever it loses, the
- * runners find in storage. None of its methods throws or makes a turn wait.
+ * What replicas share besides their storage. `RedisCluster` is the only one. It only makes things
+ * prompt: whatever it loses, the runners find in storage. It never throws or makes a turn wait.
  */
 export interface Cluster {
-  /** The queue shared by every runner that gives the same name. */
+  /**
+   * The queue shared by every runner that gives the same name.
+   * @internal
+   */
   queue(name: string): WorkQueue;
-  /** Sends text to the channel's listeners in every process, this one included. */
+  /**
+   * Sends text to the channel's listeners in every process, this one included.
+   * @internal
+   */
   publish(channel: string, message: string): void;
+  /** @internal */
   subscribe(channel: string, listener: (message: string) => void): Subscription;
   /**
    * Adds one to a counter that every replica shares, and that starts over `windowMs` after its first
    * use. Gives undefined, promptly, when it cannot be reached.
+   * @internal
    */
   count(key: string, windowMs: number): Promise<WindowCount | undefined>;
+  close(): Promise<void>;
 }
 
 export interface WindowCount {

@@ -43,9 +43,10 @@ function outsideCompositions(steps: Step[], seq: number): number {
   // A join that failed keeps its children, unless an error edge has led on from it.
   const ledOn = (step: Step): boolean => steps.some((other) => other.cameFrom === step.seq);
   const staysInside = (step: Step): boolean =>
-    step.taskId === taskId && (step.action === 'Fork' || (step.action === 'Error' && !ledOn(step)));
+    step.taskId === taskId &&
+    (step.action === 'StartChildren' || (step.action === 'Error' && !ledOn(step)));
   while (begun > 0 && staysInside(own[begun - 1] as Step)) begun -= 1;
-  const fork = own.slice(begun).find((step) => step.action === 'Fork');
+  const fork = own.slice(begun).find((step) => step.action === 'StartChildren');
   return fork ? fork.seq - 1 : seq;
 }
 

@@ -39,7 +39,7 @@ export async function runAttempt(
   signal.throwIfAborted();
   const changes = state.changes();
   if (Object.keys(changes.set).length > 0) checkStateSize(node, state, turn.maxStateBytes);
-  if (result.next.type === 'Fork') checkFork(node, result.next.children);
+  if (result.next.type === 'StartChildren') checkFork(node, result.next.children);
   const to = await destinationOf(result.next, ctx, node, turn);
   return { to, state: changes, history: history.changes, ...result };
 }

@@ -83,7 +83,7 @@ function keep({ tree, journal }: TurnScope, node: FrameNode, work: Work, at: str
   const { next } = work;
   const { taskId, wait } = node.frame;
   tree.write(node, work.state);
-  if (next.type === 'Fork') tree.fork(node, next.children);
+  if (next.type === 'StartChildren') tree.fork(node, next.children);
   if (next.type === 'WaitForApproval' && wait?.for === 'approval') {
     const { id, role, summary, until: expiresAt } = wait;
     const { details } = next;

@@ -88,7 +88,7 @@ export const NESTING = [
     (is) => `joined ${is}`,
   ),
   ...['fail', 'skip', 'retry'].map((policy) => `joined forEach ${policy}`),
-  ...'Fork Error Continue WaitForInput WaitForApproval WaitForSignal Sleep'
+  ...'StartChildren Error Continue WaitForInput WaitForApproval WaitForSignal Sleep'
     .split(' ')
     .map((action) => `${action} in a child`),
 ];

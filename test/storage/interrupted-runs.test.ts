@@ -32,7 +32,7 @@ function stepsAfterTheEnd({ layout, turns }) {
     .filter(({ path = '', taskId, action }) => {
       if (ended.includes(path)) return true;
       const below = `${path && `${path}/`}${taskId}/`;
-      if (action === 'Fork') ended = ended.filter((one) => !`${one}/`.startsWith(below));
+      if (action === 'StartChildren') ended = ended.filter((one) => !`${one}/`.startsWith(below));
       const ranOut = action.startsWith('Continue') && layout.last.has(taskId);
       if (action === 'End' || ranOut) ended.push(path);
       return false;

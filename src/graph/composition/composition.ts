@@ -74,7 +74,7 @@ export function compose<State, Payload>(composition: Composition): TaskFunction<
 }
 
 export function forkTo(children: ChildSpec[]): TaskResult {
-  return { next: { type: 'Fork', children } };
+  return { next: { type: 'StartChildren', children } };
 }
 
 /** The children were stopped because `drops` threw. Here that throw becomes the task's failure. */

@@ -5,7 +5,7 @@ import { isTurnflowError, messageOf, TurnflowError } from '../../graph/turnflow-
 import type { Connection } from './connection.js';
 import { unavailable } from './postgres-errors.js';
 
-export interface Migrations {
+export interface SchemaMigrations {
   /** Created if need be. Its table `migrations` lists the files that were applied. */
   schema: string;
   /** Holds `.sql` files, which run in the order of their names. */
@@ -16,7 +16,10 @@ const ENGINE = { schema: 'turnflow', folder: new URL('../../../migrations/', imp
 const SCHEMA_NAME = /^[a-z_][a-z0-9_]{0,62}$/;
 
 /** Migrates a schema other than the engine's. */
-export async function migrateOwn(connection: Connection, migrations: Migrations): Promise<void> {
+export async function migrateOwn(
+  connection: Connection,
+  migrations: SchemaMigrations,
+): Promise<void> {
   const schema: unknown = migrations?.schema;
   if (typeof schema !== 'string' || !SCHEMA_NAME.test(schema) || schema === ENGINE.schema) {
     const message =
@@ -35,7 +38,7 @@ export async function migrateOwn(connection: Connection, migrations: Migrations)
  */
 export async function migrate(
   connection: Connection,
-  migrations: Migrations = ENGINE,
+  migrations: SchemaMigrations = ENGINE,
 ): Promise<void> {
   try {
     await applyMissing(connection, migrations);
@@ -48,7 +51,10 @@ export async function migrate(
   }
 }
 
-async function applyMissing(connection: Connection, { schema, folder }: Migrations): Promise<void> {
+async function applyMissing(
+  connection: Connection,
+  { schema, folder }: SchemaMigrations,
+): Promise<void> {
   const files = await listFiles(folder);
   const applied = await appliedNames(connection, schema);
   const missing = files.filter((name) => !applied.has(name));

@@ -17,7 +17,7 @@ import { openEmbedded, openTemporary } from './embedded-connection.js';
 import { GroupCommit } from './group-commit.js';
 import { listDue, releaseLease, renewLeases } from './lease-queries.js';
 import { countPendingApprovals, listApprovals, listBySeq, listSessions } from './list-queries.js';
-import { migrate, migrateOwn, type Migrations } from './migrate.js';
+import { migrate, migrateOwn, type SchemaMigrations } from './migrate.js';
 import { queryReadOnly, type ReadOnlyQuery, type ReadOnlyResult } from './read-only-query.js';
 import { toReply, toSession, toStep, toStoredMessage } from './rows.js';
 import { connectToServer, type ConnectOptions } from './server-connection.js';
@@ -198,13 +198,16 @@ export class PostgresSessionStorage implements SessionStorage {
     return { rows: rows as Row[] };
   }
 
-  /** Runs one statement that may only read, as `turnflow sql` does. Values come as text. */
+  /**
+   * Runs one statement that may only read, for `turnflow sql`. Values come as text.
+   * @internal
+   */
   queryReadOnly(query: ReadOnlyQuery): Promise<ReadOnlyResult> {
     return queryReadOnly(this.connection, query);
   }
 
   /** Applies a folder's new `.sql` files to a schema of your own, all or none, under a lock. */
-  migrate(migrations: Migrations): Promise<void> {
+  migrate(migrations: SchemaMigrations): Promise<void> {
     return migrateOwn(this.connection, migrations);
   }
 

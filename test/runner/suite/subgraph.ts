@@ -26,7 +26,7 @@ export function subgraphSuite(store) {
     const steps = await store().listSteps(id);
     expect(steps.map(({ path, taskId, action }) => [path, taskId, action])).toEqual([
       [undefined, 'a', 'ContinueAndExecute'],
-      [undefined, 'sub', 'Fork'],
+      [undefined, 'sub', 'StartChildren'],
       ['sub', 'double', 'End'],
       [undefined, 'sub', 'ContinueAndExecute'],
       [undefined, 'after', 'End'],
