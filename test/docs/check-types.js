@@ -22,6 +22,9 @@ const options = {
 const host = ts.createCompilerHost(options);
 // The libraries' comments are much of the text to parse, and hold no types.
 host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
+// No export's type names these libraries, and they are half of the text to read.
+const INTERNAL = /node_modules\/(openai|langsmith|ioredis|bullmq|kysely|@electric-sql)\//;
+host.fileExists = (path) => !INTERNAL.test(path) && ts.sys.fileExists(path);
 
 const files = process.argv.slice(2);
 const program = ts.createProgram(files, options, host);
