@@ -81,17 +81,18 @@ export async function playFaults({ seed, deployment, tally, pause, isEnough, onF
   }
 }
 
-/** Waits, for a few seconds at most, until the replica is in the middle of a slow task. */
+/** Waits until the last fault's victims have recovered, and the replica is in a slow task. */
 async function aimAt(replica, { postgres, bank }, pause) {
-  const waitFor = async (check) => {
-    for (let polls = 0; polls < 100 && !(await check()); polls++) await pause(40);
+  const waitFor = async (most, check) => {
+    for (let polls = 0; polls < most && !(await check()); polls++) await pause(40);
   };
   // A step that is hit three times rightly ends as Error, and the checks allow no Error at all.
-  const secondTries = 'select from turnflow.sessions where tries > 1';
-  await waitFor(async () => (await query(postgres.url, secondTries)).length === 0);
+  const hit = `select from turnflow.sessions
+               where tries > 1 or (tries = 1 and lease_expires_at <= now())`;
+  await waitFor(500, async () => (await query(postgres.url, hit)).length === 0);
 
   const seen = bank.calls.length;
   const isTarget = ({ pid, workMs }) => pid === replica.pid() && workMs === SLOW_WORK_MS;
-  await waitFor(() => bank.calls.slice(seen).some(isTarget));
+  await waitFor(100, () => bank.calls.slice(seen).some(isTarget));
   await pause(150);
 }
