@@ -1,0 +1,206 @@
+-- Written by npm run fixture. Load it after migrations/, in one transaction.
+
+-- As in any restore, no trigger fires, and the order of the tables does not matter.
+set local session_replication_role = replica;
+
+create table turnflow.migrations (
+  name text not null,
+  applied_at timestamp with time zone not null default now(),
+  PRIMARY KEY (name)
+);
+
+insert into turnflow.approvals (id, session_id, task_id, role, summary, details, status, decided_by, comment, created_at, expires_at, decided_at) values
+  ('016f5e66-e800-74f5-ba5c-ed7aa0bc5f2e', 'approval', 'only', 'manager', 'A refund', '{"amount": 120}', 'pending', NULL, NULL, '2020-01-01 00:00:00+00', NULL, NULL),
+  ('016f5e66-e800-74f5-ba5c-f2bd11ca0244', 'approval-far', 'only', 'manager', 'A refund', '{"amount": 120}', 'pending', NULL, NULL, '2020-01-01 00:00:00+00', '2119-12-08 00:00:00+00', NULL),
+  ('016f5e66-e800-74f5-ba5c-f73b20511a3e', 'approval-past', 'only', 'manager', 'A refund', '{"amount": 120}', 'pending', NULL, NULL, '2020-01-01 00:00:00+00', '2020-01-01 01:00:00+00', NULL),
+  ('016f5e66-e800-74f5-ba5c-fa33425adbf0', 'nested', 'credit', 'finance', 'Credit', NULL, 'pending', NULL, NULL, '2020-01-01 00:00:00.012+00', NULL, NULL),
+  ('016f5e66-e800-74f5-ba5c-ff2824a8e4b8', 'tool-approval', 'agent', 'manager', 'Refund 120', '{"tool": "refund", "arguments": {"amount": 120}}', 'pending', NULL, NULL, '2020-01-01 00:00:00.031+00', NULL, NULL),
+  ('016f5e66-e800-74f5-ba5d-00ba3896bf3a', 'claim', 'validate', 'adjuster', '$2,400 car claim CLM-XVWH-CQRP-K3M5: Hail dented my car.', '{"reference": "CLM-XVWH-CQRP-K3M5", "description": "Hail dented my car.", "review_reason": "The cost is $1,000 or more.", "estimated_cost": 2400, "insurance_type": "car"}', 'pending', NULL, NULL, '2020-01-01 00:00:00.011+00', '2119-12-08 00:00:00.011+00', NULL),
+  ('016f5e66-e800-74f5-ba5d-0761650b18a1', 'cancelled', 'only', 'manager', 'A refund', '{"amount": 120}', 'cancelled', NULL, NULL, '2020-01-01 00:00:00+00', NULL, '2020-01-01 00:00:00+00');
+
+insert into turnflow.effects (session_id, key, name, result, created_at) values
+  ('abandoned', '66d16e82-4c61-59a2-97d3-64a74e9f696a', 'fee', '{"value": "old receipt 4"}', '2020-01-01 00:00:00+00'),
+  ('abandoned', '8932d781-956c-5efe-b51d-22efde8d1a2c', 'charge', '{"value": "old receipt 3"}', '2020-01-01 00:00:00+00'),
+  ('failed', '48521edf-9eea-526c-8f53-a75adab3cb50', 'charge', '{"value": "old receipt 1"}', '2020-01-01 00:00:00+00'),
+  ('failed', 'a23092d7-4367-5800-bd9e-826a6ade2155', 'fee', '{"value": "old receipt 2"}', '2020-01-01 00:00:00+00'),
+  ('tool-approval', '101a1f88-1503-5dc8-9b85-1141e697e4e1', 'agent turn 1 answer 1 call 1', '{"value": {"failed": false, "result": "The total is 120"}}', '2020-01-01 00:00:00+00'),
+  ('tool-approval', '297c3044-418f-577f-ab55-0c9435864d43', 'agent turn 1 answer 1 round 2', E'{"value": {"text": "", "outcome": "complete", "toolCalls": [{"id": "call_2_1", "name": "refund", "arguments": "{\\"amount\\":120}"}]}}', '2020-01-01 00:00:00+00'),
+  ('tool-approval', '78cf61e9-bdec-5510-b2d2-df01ad2fb867', 'agent turn 1 answer 1 call 3 plan', '{"value": {"args": {"amount": 120}, "wait": {"role": "manager", "type": "WaitForApproval", "details": {"tool": "refund", "arguments": {"amount": 120}}, "summary": "Refund 120"}}}', '2020-01-01 00:00:00+00'),
+  ('tool-approval', 'd1709967-a85d-59e8-8529-6c84951f018e', 'agent turn 1 answer 1 round 1', '{"value": {"text": "", "outcome": "complete", "toolCalls": [{"id": "call_1_1", "name": "look_up", "arguments": "{}"}]}}', '2020-01-01 00:00:00+00'),
+  ('tool-approval', 'd49e4215-9e26-55cc-ba56-10e3a7fe7faa', 'agent turn 1 answer 1 call 1 plan', '{"value": {"args": {}}}', '2020-01-01 00:00:00+00');
+
+insert into turnflow.frames (session_id, id, frame) values
+  ('nested', '/0', '{"id": "/0", "name": "", "visit": 2, "status": "ready", "taskId": "checks", "writes": {"set": {}, "removed": []}, "forkedBy": "parallel", "isolated": true}'),
+  ('nested', '/0/0', '{"id": "/0/0", "name": "goods", "visit": 2, "status": "ready", "taskId": "goods", "writes": {"set": {}, "removed": []}, "forkedBy": "forEach"}'),
+  ('nested', '/0/0/0', '{"id": "/0/0/0", "item": {"key": 0, "value": "tea"}, "name": "0", "visit": 1, "output": "2 x tea", "status": "done", "taskId": "item", "writes": {"set": {}, "removed": []}, "endedAt": 6}'),
+  ('nested', '/0/0/1', '{"id": "/0/0/1", "item": {"key": 1, "value": "milk"}, "name": "1", "wait": {"for": "user"}, "visit": 1, "status": "waiting", "taskId": "item", "writes": {"set": {}, "removed": []}}'),
+  ('nested', '/0/0/2', '{"id": "/0/0/2", "item": {"key": 2, "value": "jam"}, "name": "2", "visit": 1, "status": "queued", "taskId": "item", "writes": {"set": {}, "removed": []}}'),
+  ('nested', '/0/1', '{"id": "/0/1", "name": "credit", "wait": {"id": "016f5e66-e800-74f5-ba5c-fa33425adbf0", "for": "approval", "role": "finance", "summary": "Credit"}, "visit": 1, "status": "waiting", "taskId": "credit", "writes": {"set": {}, "removed": []}}');
+
+insert into turnflow.idempotency_keys (caller, key, fingerprint, session_id, reply_seq) values
+  ('', 'street', 'g6SqySA_4yizI1lJqY2_wg', 'keyed', '2'),
+  ('web', 'first-message', 'WME0ajfzw-jq3XnlKK0lmR', '016f5e66-e800-74f5-ba5d-0827ef43f73a', '1');
+
+insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra) values
+  ('016f5e66-e800-74f5-ba5d-0827ef43f73a', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('016f5e66-e800-74f5-ba5d-0827ef43f73a', '2', 'assistant', 'Which street?', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('abandoned', '1', 'user', 'Gas', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('abandoned', '2', 'assistant', 'Accepted', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('approval', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('approval-far', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('approval-past', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('cancelled', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('claim', '1', 'user', 'Hail dented my car. The repair is $2,400.', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('claim', '2', 'assistant', 'Hello, I can help you file an insurance claim.', '2020-01-01 00:00:00.058+00', 'true', NULL),
+  ('claim', '3', 'assistant', 'Here is your claim:
+- Type: car
+- Description: Hail dented my car.
+- Estimated cost: $2,400
+
+Is that correct? Reply "yes" to submit it, tell me what to change, or say "go back".', '2020-01-01 00:00:00.066+00', 'true', NULL),
+  ('claim', '4', 'user', 'yes', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('claim', '5', 'assistant', 'Thank you. Your claim is submitted, with reference CLM-XVWH-CQRP-K3M5. Claims of $1,000 or more go to an adjuster for review, and the decision will appear here.', '2020-01-01 00:00:00.011+00', 'true', NULL),
+  ('failed', '1', 'user', 'Rent', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('failed', '2', 'assistant', 'Accepted', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('finished', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('finished', '2', 'assistant', 'Which street?', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('finished', '3', 'user', 'Quay 3', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('finished', '4', 'assistant', 'Which city?', '2020-01-01 00:00:00.004+00', 'true', NULL),
+  ('finished', '5', 'user', 'Cork', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('finished', '6', 'assistant', 'Quay 3, Cork', '2020-01-01 00:00:00.002+00', 'true', NULL),
+  ('fork', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('fork', '2', 'assistant', 'Which street?', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('fork', '3', 'user', 'Quay 3', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('keyed', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('keyed', '2', 'assistant', 'Which street?', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('keyed', '3', 'user', 'Lane 4', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('keyed', '4', 'assistant', 'Which city?', '2020-01-01 00:00:00.012+00', 'true', NULL),
+  ('nested', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('nested', '2', 'assistant', 'How many of tea?', '2020-01-01 00:00:00.017+00', 'true', NULL),
+  ('nested', '3', 'user', '2', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('nested', '4', 'assistant', 'How many of milk?', '2020-01-01 00:00:00.005+00', 'true', NULL),
+  ('paused', '1', 'user', 'small', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('paused', '2', 'user', 'red', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('queued', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('queued', '2', 'assistant', 'Which street?', '2020-01-01 00:00:00+00', 'true', NULL),
+  ('queued', '3', 'user', 'Road 5', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('queued', '4', 'assistant', 'Which city?', '2020-01-01 00:00:00.001+00', 'true', NULL),
+  ('queued', '5', 'user', 'Oslo', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('signal', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('timer-far', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('timer-past', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('tool-approval', '1', 'user', 'Refund my order', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('user', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('user', '2', 'assistant', 'Which street?', '2020-01-01 00:00:00.003+00', 'true', NULL),
+  ('user', '3', 'user', 'Märkt 1 🏠', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('user', '4', 'assistant', 'Which city?', '2020-01-01 00:00:00.006+00', 'true', NULL),
+  ('yaml', '1', 'user', 'Hello', '2020-01-01 00:00:00+00', 'false', NULL),
+  ('yaml', '2', 'assistant', 'How much?', '2020-01-01 00:00:00.001+00', 'true', NULL);
+
+insert into turnflow.migrations (name, applied_at) values
+  ('0001_tables.sql', '2020-01-01 00:00:00+00'),
+  ('0002_save.sql', '2020-01-01 00:00:00+00'),
+  ('0003_turn.sql', '2020-01-01 00:00:00+00'),
+  ('0004_views.sql', '2020-01-01 00:00:00+00');
+
+insert into turnflow.replies (session_id, seq, step_count, result) values
+  ('016f5e66-e800-74f5-ba5d-0827ef43f73a', '1', '1', '{"status": "WaitingForInput", "response": "Which street?", "approvals": [], "sessionId": "016f5e66-e800-74f5-ba5d-0827ef43f73a", "nextTaskId": "street", "waitingFor": "user"}'),
+  ('approval', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [{"id": "016f5e66-e800-74f5-ba5c-ed7aa0bc5f2e", "role": "manager", "summary": "A refund"}], "sessionId": "approval", "nextTaskId": "only", "waitingFor": "approval"}'),
+  ('approval-far', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [{"id": "016f5e66-e800-74f5-ba5c-f2bd11ca0244", "role": "manager", "summary": "A refund", "expiresAt": "2119-12-08T00:00:00.000Z"}], "sessionId": "approval-far", "nextTaskId": "only", "waitingFor": "approval"}'),
+  ('approval-past', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [{"id": "016f5e66-e800-74f5-ba5c-f73b20511a3e", "role": "manager", "summary": "A refund", "expiresAt": "2020-01-01T01:00:00.000Z"}], "sessionId": "approval-past", "nextTaskId": "only", "waitingFor": "approval"}'),
+  ('cancelled', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [{"id": "016f5e66-e800-74f5-ba5d-0761650b18a1", "role": "manager", "summary": "A refund"}], "sessionId": "cancelled", "nextTaskId": "only", "waitingFor": "approval"}'),
+  ('cancelled', '2', '1', '{"status": "Cancelled", "response": "", "approvals": [], "sessionId": "cancelled"}'),
+  ('claim', '1', '4', E'{"status": "WaitingForInput", "response": "Hello, I can help you file an insurance claim.\\n\\nHere is your claim:\\n- Type: car\\n- Description: Hail dented my car.\\n- Estimated cost: $2,400\\n\\nIs that correct? Reply \\"yes\\" to submit it, tell me what to change, or say \\"go back\\".", "approvals": [], "sessionId": "claim", "nextTaskId": "confirm", "waitingFor": "user", "statusMessage": "Waiting for the claimant to confirm the claim"}'),
+  ('claim', '2', '6', '{"status": "WaitingForInput", "response": "Thank you. Your claim is submitted, with reference CLM-XVWH-CQRP-K3M5. Claims of $1,000 or more go to an adjuster for review, and the decision will appear here.", "approvals": [{"id": "016f5e66-e800-74f5-ba5d-00ba3896bf3a", "role": "adjuster", "summary": "$2,400 car claim CLM-XVWH-CQRP-K3M5: Hail dented my car.", "expiresAt": "2119-12-08T00:00:00.011Z"}], "sessionId": "claim", "nextTaskId": "validate", "waitingFor": "approval", "statusMessage": "Your $2,400 car claim CLM-XVWH-CQRP-K3M5 is waiting for an adjuster''s review."}'),
+  ('failed', '1', '2', '{"error": {"code": "task_failed", "taskId": "pay", "message": "The mail server is away."}, "status": "Error", "response": "Accepted", "approvals": [], "sessionId": "failed", "nextTaskId": "pay"}'),
+  ('finished', '1', '1', '{"status": "WaitingForInput", "response": "Which street?", "approvals": [], "sessionId": "finished", "nextTaskId": "street", "waitingFor": "user"}'),
+  ('finished', '2', '3', '{"status": "WaitingForInput", "response": "Which city?", "approvals": [], "sessionId": "finished", "nextTaskId": "city", "waitingFor": "user"}'),
+  ('finished', '3', '5', '{"status": "Completed", "response": "Quay 3, Cork", "approvals": [], "sessionId": "finished"}'),
+  ('fork', '1', '1', '{"status": "WaitingForInput", "response": "Which street?", "approvals": [], "sessionId": "fork", "nextTaskId": "street", "waitingFor": "user"}'),
+  ('fork', '2', '2', '{"status": "Paused", "response": "", "approvals": [], "sessionId": "fork", "nextTaskId": "city"}'),
+  ('keyed', '1', '1', '{"status": "WaitingForInput", "response": "Which street?", "approvals": [], "sessionId": "keyed", "nextTaskId": "street", "waitingFor": "user"}'),
+  ('keyed', '2', '3', '{"status": "WaitingForInput", "response": "Which city?", "approvals": [], "sessionId": "keyed", "nextTaskId": "city", "waitingFor": "user"}'),
+  ('nested', '1', '5', '{"status": "WaitingForInput", "response": "How many of tea?", "approvals": [{"id": "016f5e66-e800-74f5-ba5c-fa33425adbf0", "role": "finance", "summary": "Credit"}], "sessionId": "nested", "nextTaskId": "basket", "waitingFor": "user"}'),
+  ('nested', '2', '7', '{"status": "WaitingForInput", "response": "How many of milk?", "approvals": [{"id": "016f5e66-e800-74f5-ba5c-fa33425adbf0", "role": "finance", "summary": "Credit"}], "sessionId": "nested", "nextTaskId": "basket", "waitingFor": "user"}'),
+  ('paused', '1', '1', '{"status": "Paused", "response": "", "approvals": [], "sessionId": "paused", "nextTaskId": "colour"}'),
+  ('paused', '2', '2', '{"status": "Paused", "response": "", "approvals": [], "sessionId": "paused", "nextTaskId": "wrapping"}'),
+  ('queued', '1', '1', '{"status": "WaitingForInput", "response": "Which street?", "approvals": [], "sessionId": "queued", "nextTaskId": "street", "waitingFor": "user"}'),
+  ('queued', '2', '3', '{"status": "WaitingForInput", "response": "Which city?", "approvals": [], "sessionId": "queued", "nextTaskId": "city", "waitingFor": "user"}'),
+  ('signal', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [], "sessionId": "signal", "nextTaskId": "only", "waitingFor": "signal"}'),
+  ('signal', '2', '1', '{"status": "WaitingForInput", "response": "", "approvals": [], "sessionId": "signal", "nextTaskId": "only", "waitingFor": "signal"}'),
+  ('signal-early', '1', '0', '{"status": "Paused", "response": "", "approvals": [], "sessionId": "signal-early", "nextTaskId": "only"}'),
+  ('timer-far', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [], "sessionId": "timer-far", "nextTaskId": "only", "waitingFor": "timer"}'),
+  ('timer-past', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [], "sessionId": "timer-past", "nextTaskId": "only", "waitingFor": "timer"}'),
+  ('tool-approval', '1', '1', '{"status": "WaitingForInput", "response": "", "approvals": [{"id": "016f5e66-e800-74f5-ba5c-ff2824a8e4b8", "role": "manager", "summary": "Refund 120"}], "sessionId": "tool-approval", "nextTaskId": "agent", "waitingFor": "approval"}'),
+  ('user', '1', '1', '{"status": "WaitingForInput", "response": "Which street?", "approvals": [], "sessionId": "user", "nextTaskId": "street", "waitingFor": "user"}'),
+  ('user', '2', '3', '{"status": "WaitingForInput", "response": "Which city?", "approvals": [], "sessionId": "user", "nextTaskId": "city", "waitingFor": "user"}'),
+  ('yaml', '1', '1', '{"status": "WaitingForInput", "response": "How much?", "approvals": [], "sessionId": "yaml", "nextTaskId": "amount", "waitingFor": "user"}');
+
+insert into turnflow.sessions (id, graph_id, graph_version, current_task_id, status, waiting_for, status_message, error, owner, context, created_at, updated_at, forked_from, forked_at_step, version, graph_shape, progress, signals, wake_at, message_count, step_count, reply_count, trigger, tries, lease_token, lease_expires_at, line) values
+  ('016f5e66-e800-74f5-ba5d-0827ef43f73a', 'address', '1', 'street', 'WaitingForInput', 'user', NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '2', 'bf407e2ce9202889', '{"root": {"id": "", "wait": {"for": "user"}, "visit": 1, "status": "waiting", "taskId": "street"}, "turn": 1}', NULL, NULL, '2', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('abandoned', 'payment', '1', 'pay', 'Running', NULL, NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '86a2870bf21ba176', '{"open": {"messagesAfter": 1}, "root": {"id": "", "steps": 1, "visit": 2, "status": "ready", "taskId": "pay", "cameFrom": 1}, "turn": 1}', NULL, NULL, '2', '1', '0', '{"kind": "message", "input": "Gas"}', '1', 'dbea0955-eb0c-4e32-b65b-f068e4cba0aa', '2020-01-01 00:00:15+00', NULL),
+  ('approval', 'review', '1', 'only', 'WaitingForInput', 'approval', NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '85b9afe9a92fc318', '{"root": {"id": "", "wait": {"id": "016f5e66-e800-74f5-ba5c-ed7aa0bc5f2e", "for": "approval", "role": "manager", "summary": "A refund"}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 1}', NULL, NULL, '1', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('approval-far', 'review', '1', 'only', 'WaitingForInput', 'approval', NULL, NULL, 'web', '{"deadline": {"expiresInMs": 3153600000000}}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '85b9afe9a92fc318', '{"root": {"id": "", "wait": {"id": "016f5e66-e800-74f5-ba5c-f2bd11ca0244", "for": "approval", "role": "manager", "until": "2119-12-08T00:00:00.000Z", "summary": "A refund"}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 1}', NULL, '2119-12-08 00:00:00+00', '1', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('approval-past', 'review', '1', 'only', 'WaitingForInput', 'approval', NULL, NULL, 'web', '{"deadline": {"expiresInMs": 3600000}}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '85b9afe9a92fc318', '{"root": {"id": "", "wait": {"id": "016f5e66-e800-74f5-ba5c-f73b20511a3e", "for": "approval", "role": "manager", "until": "2020-01-01T01:00:00.000Z", "summary": "A refund"}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 1}', NULL, '2020-01-01 01:00:00+00', '1', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('cancelled', 'review', '1', 'only', 'Cancelled', NULL, NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '4', '85b9afe9a92fc318', '{"root": {"id": "", "wait": {"id": "016f5e66-e800-74f5-ba5d-0761650b18a1", "for": "approval", "role": "manager", "summary": "A refund"}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 1}', NULL, NULL, '1', '1', '2', NULL, '0', NULL, NULL, NULL),
+  ('claim', 'insurance_claims', '1', 'validate', 'WaitingForInput', 'approval', 'Your $2,400 car claim CLM-XVWH-CQRP-K3M5 is waiting for an adjuster''s review.', NULL, 'web', '{"asked": "confirmation", "claim_details": {"description": "Hail dented my car.", "estimated_cost": 2400, "insurance_type": "car"}, "last_read_turn": 2}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '9', 'c157e04267785401', '{"root": {"id": "", "wait": {"id": "016f5e66-e800-74f5-ba5d-00ba3896bf3a", "for": "approval", "role": "adjuster", "until": "2119-12-08T00:00:00.011Z", "summary": "$2,400 car claim CLM-XVWH-CQRP-K3M5: Hail dented my car."}, "visit": 5, "status": "waiting", "taskId": "validate", "cameFrom": 5}, "turn": 2}', NULL, '2119-12-08 00:00:00.011+00', '5', '6', '2', NULL, '0', NULL, NULL, NULL),
+  ('failed', 'payment', '1', 'pay', 'Error', NULL, NULL, '{"code": "task_failed", "taskId": "pay", "message": "The mail server is away."}', 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '4', '86a2870bf21ba176', '{"root": {"id": "", "error": {"code": "task_failed", "taskId": "pay", "message": "The mail server is away."}, "visit": 2, "status": "failed", "taskId": "pay", "cameFrom": 1}, "turn": 1, "failedInput": {"input": "Rent"}}', NULL, NULL, '2', '2', '1', NULL, '0', NULL, NULL, NULL),
+  ('finished', 'address', '1', 'label', 'Completed', NULL, NULL, NULL, 'web', '{"city": "Cork", "street": "Quay 3"}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '9', 'bf407e2ce9202889', '{"root": {"id": "", "visit": 3, "status": "done", "taskId": "label", "endedAt": 5, "cameFrom": 4}, "turn": 3}', NULL, NULL, '6', '5', '3', NULL, '0', NULL, NULL, NULL),
+  ('fork', 'address', '1', 'city', 'Paused', NULL, NULL, NULL, NULL, '{"street": "Quay 3"}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', 'finished', '2', '1', '', '{"root": {"id": "", "visit": 1, "status": "paused", "taskId": "city", "cameFrom": 2}, "turn": 2, "forkedFrom": {"step": 2, "mayRepeat": false, "sessionId": "finished"}, "historyAfter": 0, "migratedFrom": 1}', NULL, NULL, '3', '2', '2', NULL, '0', NULL, NULL, NULL),
+  ('keyed', 'address', '1', 'city', 'WaitingForInput', 'user', NULL, NULL, 'web', '{"street": "Lane 4"}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '6', 'bf407e2ce9202889', '{"root": {"id": "", "wait": {"for": "user"}, "visit": 2, "status": "waiting", "taskId": "city", "cameFrom": 2}, "turn": 2}', NULL, NULL, '4', '3', '2', NULL, '0', NULL, NULL, NULL),
+  ('nested', 'order', '1', 'basket', 'WaitingForInput', 'user', NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '11', '27a78313e8183f92', '{"root": {"id": "", "visit": 2, "status": "ready", "taskId": "basket", "forkedBy": "subgraph"}, "turn": 2}', NULL, NULL, '4', '7', '2', NULL, '0', NULL, NULL, NULL),
+  ('paused', 'wizard', '1', 'wrapping', 'Paused', NULL, NULL, NULL, 'web', '{"size": "small", "colour": "red"}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '5', 'cef9f5853b12835e', '{"root": {"id": "", "visit": 3, "status": "paused", "taskId": "wrapping", "cameFrom": 2}, "turn": 2}', NULL, NULL, '2', '2', '2', NULL, '0', NULL, NULL, NULL),
+  ('queued', 'address', '1', 'city', 'Running', NULL, NULL, NULL, 'web', '{"street": "Road 5"}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '7', 'bf407e2ce9202889', '{"root": {"id": "", "wait": {"for": "user"}, "visit": 2, "status": "waiting", "taskId": "city", "cameFrom": 2}, "turn": 2}', NULL, NULL, '5', '3', '2', '{"kind": "message", "input": "Oslo"}', '0', '5962a359-00c9-4235-94da-5d4f9e6630fb', '2020-01-01 00:00:00+00', NULL),
+  ('signal', 'delivery', '1', 'only', 'WaitingForInput', 'signal', NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '5', 'd76e4a14b16f6546', '{"root": {"id": "", "wait": {"all": true, "for": "signal", "names": ["paid", "packed"]}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 2}', '[{"name": "paid", "payload": {"amount": 12.5}}]', NULL, '1', '1', '2', NULL, '0', NULL, NULL, NULL),
+  ('signal-early', 'delivery', '1', 'only', 'Paused', NULL, NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', 'd76e4a14b16f6546', '{"root": {"id": "", "visit": 1, "status": "paused", "taskId": "only"}, "turn": 1}', '[{"name": "packed", "payload": {"parcel": "P-2"}}]', NULL, '0', '0', '1', NULL, '0', NULL, NULL, NULL),
+  ('timer-far', 'reminder', '1', 'only', 'WaitingForInput', 'timer', NULL, NULL, 'web', '{"ms": 3153600000000}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '19658292a9469b1a', '{"root": {"id": "", "wait": {"for": "timer", "until": "2119-12-08T00:00:00.000Z"}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 1}', NULL, '2119-12-08 00:00:00+00', '1', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('timer-past', 'reminder', '1', 'only', 'WaitingForInput', 'timer', NULL, NULL, 'web', '{"ms": 3600000}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '19658292a9469b1a', '{"root": {"id": "", "wait": {"for": "timer", "until": "2020-01-01T01:00:00.000Z"}, "visit": 1, "status": "waiting", "taskId": "only"}, "turn": 1}', NULL, '2020-01-01 01:00:00+00', '1', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('tool-approval', 'support', '1', 'agent', 'WaitingForInput', 'approval', NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '793b90ee48fe5c0e', E'{"root": {"id": "", "memo": {"loop": {"name": "agent turn 1 answer 1", "open": [{"id": "call_2_1", "name": "refund", "arguments": "{\\"amount\\":120}"}], "shown": {"amount": 120}, "rounds": 2, "messages": [{"role": "assistant", "content": "", "toolCalls": [{"id": "call_1_1", "name": "look_up", "arguments": "{}"}]}, {"role": "tool", "content": "The total is 120", "toolCallId": "call_1_1"}, {"role": "assistant", "content": "", "toolCalls": [{"id": "call_2_1", "name": "refund", "arguments": "{\\"amount\\":120}"}]}]}, "answers": 0}, "wait": {"id": "016f5e66-e800-74f5-ba5c-ff2824a8e4b8", "for": "approval", "role": "manager", "summary": "Refund 120"}, "visit": 1, "status": "waiting", "taskId": "agent"}, "turn": 1}', NULL, NULL, '1', '1', '1', NULL, '0', NULL, NULL, NULL),
+  ('user', 'address', '1', 'city', 'WaitingForInput', 'user', NULL, NULL, 'web', '{"street": "Märkt 1 🏠"}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '6', 'bf407e2ce9202889', '{"root": {"id": "", "wait": {"for": "user"}, "visit": 2, "status": "waiting", "taskId": "city", "cameFrom": 2}, "turn": 2}', NULL, NULL, '4', '3', '2', NULL, '0', NULL, NULL, NULL),
+  ('yaml', 'expense', '1', 'amount', 'WaitingForInput', 'user', NULL, NULL, 'web', '{}', '2020-01-01 00:00:00+00', '2020-01-01 00:00:00+00', NULL, NULL, '3', '8d406f6a5e87d673', '{"root": {"id": "", "wait": {"for": "user"}, "visit": 1, "status": "waiting", "taskId": "amount"}, "turn": 1}', NULL, NULL, '2', '1', '1', NULL, '0', NULL, NULL, NULL);
+
+insert into turnflow.steps (session_id, seq, turn, task_id, path, action, changes, removed, error, attempts, notes, started_at, duration_ms, input_tokens, output_tokens, reply_seq, message_count, came_from, local, base) values
+  ('016f5e66-e800-74f5-ba5d-0827ef43f73a', '1', '1', 'street', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.152', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('abandoned', '1', '1', 'accept', NULL, 'ContinueAndExecute', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.193', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('approval', '1', '1', 'only', NULL, 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.64', NULL, NULL, '1', '1', NULL, 'false', NULL),
+  ('approval-far', '1', '1', 'only', NULL, 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.561', NULL, NULL, '1', '1', NULL, 'false', '{"state": {"deadline": {"expiresInMs": 3153600000000}}, "fromVersion": 1}'),
+  ('approval-past', '1', '1', 'only', NULL, 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.344', NULL, NULL, '1', '1', NULL, 'false', '{"state": {"deadline": {"expiresInMs": 3600000}}, "fromVersion": 1}'),
+  ('cancelled', '1', '1', 'only', NULL, 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.231', NULL, NULL, '1', '1', NULL, 'false', NULL),
+  ('claim', '1', '1', 'greet', NULL, 'ContinueAndExecute', '{"claim_details": {"description": "Hail dented my car.", "estimated_cost": 2400, "insurance_type": "car"}, "last_read_turn": 1}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '58.781', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('claim', '2', '1', 'classify', NULL, 'ContinueAndExecute', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.061+00', '0.421', NULL, NULL, '1', '2', '1', 'false', NULL),
+  ('claim', '3', '1', 'car_details', NULL, 'ContinueAndExecute', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.063+00', '0.323', NULL, NULL, '1', '2', '2', 'false', NULL),
+  ('claim', '4', '1', 'confirm', NULL, 'WaitForInput', '{"asked": "confirmation"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.065+00', '1.219', NULL, NULL, '1', '3', '3', 'false', NULL),
+  ('claim', '5', '2', 'confirm', NULL, 'ContinueAndExecute', '{"last_read_turn": 2}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '6.604', NULL, NULL, '2', '4', '3', 'false', NULL),
+  ('claim', '6', '2', 'validate', NULL, 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.009+00', '2.389', NULL, NULL, '2', '5', '5', 'false', NULL),
+  ('failed', '1', '1', 'accept', NULL, 'ContinueAndExecute', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.302', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('failed', '2', '1', 'pay', NULL, 'Error', '{}', NULL, 'The mail server is away.', '1', NULL, '2020-01-01 00:00:00.002+00', '14.175', NULL, NULL, '1', '2', '1', 'false', NULL),
+  ('finished', '1', '1', 'street', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.141', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('finished', '2', '2', 'street', NULL, 'ContinueAndExecute', '{"street": "Quay 3"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.202', NULL, NULL, '2', '3', NULL, 'false', NULL),
+  ('finished', '3', '2', 'city', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.004+00', '0.165', NULL, NULL, '2', '4', '2', 'false', NULL),
+  ('finished', '4', '3', 'city', NULL, 'ContinueAndExecute', '{"city": "Cork"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.449', NULL, NULL, '3', '5', '2', 'false', NULL),
+  ('finished', '5', '3', 'label', NULL, 'End', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.001+00', '0.216', NULL, NULL, '3', '6', '4', 'false', NULL),
+  ('fork', '1', '1', 'street', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.141', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('fork', '2', '2', 'street', NULL, 'ContinueAndExecute', '{"street": "Quay 3"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.202', NULL, NULL, '2', '3', NULL, 'false', NULL),
+  ('keyed', '1', '1', 'street', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.139', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('keyed', '2', '2', 'street', NULL, 'ContinueAndExecute', '{"street": "Lane 4"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.237', NULL, NULL, '2', '3', NULL, 'false', NULL),
+  ('keyed', '3', '2', 'city', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.012+00', '0.199', NULL, NULL, '2', '4', '2', 'false', NULL),
+  ('nested', '1', '1', 'basket', NULL, 'StartChildren', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.986', NULL, NULL, '1', '1', NULL, 'false', NULL),
+  ('nested', '2', '1', 'checks', 'basket', 'StartChildren', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.006+00', '0.568', NULL, NULL, '1', '1', NULL, 'true', NULL),
+  ('nested', '3', '1', 'goods', 'basket/checks/goods', 'StartChildren', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.011+00', '1.133', NULL, NULL, '1', '1', NULL, 'true', NULL),
+  ('nested', '4', '1', 'credit', 'basket/checks/credit', 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.012+00', '0.538', NULL, NULL, '1', '1', NULL, 'true', NULL),
+  ('nested', '5', '1', 'item', 'basket/checks/goods/goods/0', 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.017+00', '0.538', NULL, NULL, '1', '2', NULL, 'true', NULL),
+  ('nested', '6', '2', 'item', 'basket/checks/goods/goods/0', 'End', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.46', NULL, NULL, '2', '3', NULL, 'true', NULL),
+  ('nested', '7', '2', 'item', 'basket/checks/goods/goods/1', 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.004+00', '0.263', NULL, NULL, '2', '4', NULL, 'true', NULL),
+  ('paused', '1', '1', 'size', NULL, 'Continue', '{"size": "small"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.72', NULL, NULL, '1', '1', NULL, 'false', NULL),
+  ('paused', '2', '2', 'colour', NULL, 'Continue', '{"colour": "red"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.439', NULL, NULL, '2', '2', '1', 'false', NULL),
+  ('queued', '1', '1', 'street', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.241', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('queued', '2', '2', 'street', NULL, 'ContinueAndExecute', '{"street": "Road 5"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.16', NULL, NULL, '2', '3', NULL, 'false', NULL),
+  ('queued', '3', '2', 'city', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.001+00', '0.114', NULL, NULL, '2', '4', '2', 'false', NULL),
+  ('signal', '1', '1', 'only', NULL, 'WaitForSignal', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.561', NULL, NULL, '1', '1', NULL, 'false', NULL),
+  ('timer-far', '1', '1', 'only', NULL, 'Sleep', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.654', NULL, NULL, '1', '1', NULL, 'false', '{"state": {"ms": 3153600000000}, "fromVersion": 1}'),
+  ('timer-past', '1', '1', 'only', NULL, 'Sleep', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '0.438', NULL, NULL, '1', '1', NULL, 'false', '{"state": {"ms": 3600000}, "fromVersion": 1}'),
+  ('tool-approval', '1', '1', 'agent', NULL, 'WaitForApproval', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '31.688', NULL, NULL, '1', '1', NULL, 'false', NULL),
+  ('user', '1', '1', 'street', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.001+00', '2.04', NULL, NULL, '1', '2', NULL, 'false', NULL),
+  ('user', '2', '2', 'street', NULL, 'ContinueAndExecute', '{"street": "Märkt 1 🏠"}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '1.3', NULL, NULL, '2', '3', NULL, 'false', NULL),
+  ('user', '3', '2', 'city', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00.006+00', '0.218', NULL, NULL, '2', '4', '2', 'false', NULL),
+  ('yaml', '1', '1', 'amount', NULL, 'WaitForInput', '{}', NULL, NULL, '1', NULL, '2020-01-01 00:00:00+00', '1.298', NULL, NULL, '1', '2', NULL, 'false', NULL);
