@@ -8,7 +8,7 @@ import { createTrial, replyTo, turnOf } from './trial.js';
 
 afterAll(killAll);
 
-// Making it can block this process for seconds, which must not happen beside a running test.
+// Copying it blocks this process, which must not happen beside a running test.
 const TURNFLOW_DATA_DIR = await embeddedFolder();
 const ASYNC = { prefer: 'respond-async' };
 

@@ -1,13 +1,14 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { NODE_FLAGS } from '../support/node-flags.js';
 
 const started = new Set();
 
 /** A real process with a store. `ask` gives a command's value, or the code of its error. */
 export async function startStoreProcess() {
   const child = fork(join(process.env.TEST_BUILD, 'test/fixtures/storage/store-process.js'), {
-    execArgv: [],
+    execArgv: NODE_FLAGS,
   });
   const exited = once(child, 'exit');
   const answer = () =>

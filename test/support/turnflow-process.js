@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
+import { NODE_FLAGS } from './node-flags.js';
 import { until } from './until.js';
 
 const running = new Set();
@@ -14,7 +15,9 @@ const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'TEMP', 'SystemRoot'];
  */
 export function spawnTurnflow(args, { build = process.env.TEST_BUILD, cwd = build, env } = {}) {
   const inherited = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
-  const child = spawn(process.execPath, [join(build, 'dist/cli/main.js'), ...args], {
+  // The chaos run brings a build of its own, and runs it as a user would.
+  const flags = build === process.env.TEST_BUILD ? NODE_FLAGS : [];
+  const child = spawn(process.execPath, [...flags, join(build, 'dist/cli/main.js'), ...args], {
     cwd,
     env: { ...inherited, ...env },
   });
