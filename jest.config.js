@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
@@ -13,7 +15,7 @@ export default {
   testSequencer: '<rootDir>/test/support/sequencer.js',
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
-  // Many tests wait on other processes, so the default of one core fewer leaves the machine idle.
-  maxWorkers: '100%',
+  // Many tests wait on other processes, so one worker for each core would leave cores idle.
+  maxWorkers: availableParallelism() + 1,
   testTimeout: 60_000,
 };

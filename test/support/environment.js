@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { runInContext, Script } from 'node:vm';
+import { runInContext } from 'node:vm';
 import { TestEnvironment } from 'jest-environment-node';
+import { compileLibraries } from './load-libraries.js';
 
 // None that fake timers or a test replaces, such as Date: a constant would hide the replacement.
 const BUILT_INS = `
@@ -18,12 +18,8 @@ export default class Environment extends TestEnvironment {
     // Every mention of a global goes through a proxy. A constant of the same name is found first.
     runInContext(`const { ${BUILT_INS} } = this;`, context);
 
-    // Jest would compile the bundle for every file. Each file still runs a copy of its own.
-    let exports;
-    this.global.requireLibraries = (file, require) => {
-      libraries ??= new Script(`(exports, require) => {${readFileSync(file, 'utf8')}}`, file);
-      if (!exports) libraries.runInContext(context)((exports = {}), require);
-      return exports;
-    };
+    // Jest would compile the libraries for every file. Each file still runs a copy of its own.
+    this.global.runLibraries = (folder) =>
+      (libraries ??= compileLibraries(folder)).runInContext(context);
   }
 }
