@@ -1,7 +1,8 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener, type ServerResponse } from 'node:http';
+import { createServer, IncomingMessage, ServerResponse, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Express } from 'express';
 import { codeOf, commandError } from '../command-error.js';
 
 /** Longer than the minute for which load balancers commonly reuse an idle connection. */
@@ -19,7 +20,13 @@ export class HttpListener {
   private readonly early: Parameters<RequestListener>[] = [];
   private app: RequestListener = (...exchange) => this.early.push(exchange);
 
-  private readonly server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (req, res) => {
+  private readonly classes = {
+    IncomingMessage: class extends IncomingMessage {},
+    ServerResponse: class<Request extends IncomingMessage> extends ServerResponse<Request> {},
+  };
+  private readonly options = { keepAliveTimeout: KEEP_ALIVE_MS, ...this.classes };
+
+  private readonly server = createServer(this.options, (req, res) => {
     this.unanswered.add(res);
     res.once('close', () => this.unanswered.delete(res));
     if (!this.server.listening) res.setHeader('Connection', 'close');
@@ -37,7 +44,11 @@ export class HttpListener {
     return (this.server.address() as AddressInfo).port;
   }
 
-  serve(app: RequestListener): void {
+  serve(app: Express): void {
+    // Express swaps the prototype of each request and response, which makes V8 drop its fast paths
+    // for them. Made with the prototypes that the app wants, they need no swap.
+    app.request = Object.setPrototypeOf(this.classes.IncomingMessage.prototype, app.request);
+    app.response = Object.setPrototypeOf(this.classes.ServerResponse.prototype, app.response);
     this.app = app;
     for (const exchange of this.early.splice(0)) app(...exchange);
   }
