@@ -26,7 +26,8 @@ export class Turns {
   private readonly lastTries: LastTries;
   private readonly cancels: Cancels;
   private readonly effects = new Effects();
-  private readonly underWay = new Set<Promise<unknown>>();
+  private underWay = 0;
+  private onIdle: (() => void) | undefined;
   private readonly closing = new AbortController();
   private readonly closed = new AbortController();
 
@@ -84,7 +85,7 @@ export class Turns {
       Math.min(graceMs, MAX_DELAY_MS),
     );
     await Promise.all([this.due.close(), this.lastTries.close()]);
-    while (this.underWay.size > 0) await Promise.allSettled(this.underWay);
+    while (this.underWay > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
     clearTimeout(timer);
     this.closed.abort(reason);
     this.leases.close();
@@ -169,8 +170,10 @@ export class Turns {
   }
 
   private track<Result>(work: Promise<Result>): Promise<Result> {
-    const forget = (): boolean => this.underWay.delete(work);
-    this.underWay.add(work);
+    const forget = (): void => {
+      if (--this.underWay === 0) this.onIdle?.();
+    };
+    this.underWay += 1;
     work.then(forget, forget);
     return work;
   }

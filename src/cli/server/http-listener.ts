@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, IncomingMessage, ServerResponse, type RequestListener } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Express } from 'express';
 import { codeOf, commandError } from '../command-error.js';
@@ -16,7 +16,8 @@ const FLUSH_MS = 2000;
  * is touched. Requests that come early wait for the app.
  */
 export class HttpListener {
-  private readonly unanswered = new Set<ServerResponse>();
+  /** A set of the responses themselves would change so often as to keep dead ones in memory. */
+  private readonly lastResponses = new Map<Socket, ServerResponse>();
   private readonly early: Parameters<RequestListener>[] = [];
   private app: RequestListener = (...exchange) => this.early.push(exchange);
 
@@ -27,11 +28,10 @@ export class HttpListener {
   private readonly options = { keepAliveTimeout: KEEP_ALIVE_MS, ...this.classes };
 
   private readonly server = createServer(this.options, (req, res) => {
-    this.unanswered.add(res);
-    res.once('close', () => this.unanswered.delete(res));
+    this.lastResponses.set(req.socket, res);
     if (!this.server.listening) res.setHeader('Connection', 'close');
     this.app(req, res);
-  });
+  }).on('connection', (socket) => socket.once('close', () => this.lastResponses.delete(socket)));
 
   /** Gives the real port, which differs when 0 was asked for. */
   async listen(host: string, port: number): Promise<number> {
@@ -56,14 +56,18 @@ export class HttpListener {
   /** Takes no new connection, closes the idle ones, and lets each other end with its answer. */
   stopAccepting(): void {
     this.server.close();
-    for (const response of this.unanswered) {
+    for (const response of this.unanswered()) {
       if (!response.headersSent) response.setHeader('Connection', 'close');
     }
   }
 
   async close(): Promise<void> {
-    const answers = [...this.unanswered].map((response) => once(response, 'close'));
+    const answers = this.unanswered().map((response) => once(response, 'close'));
     await Promise.race([Promise.allSettled(answers), delay(FLUSH_MS, undefined, { ref: false })]);
     this.server.closeAllConnections();
+  }
+
+  private unanswered(): ServerResponse[] {
+    return [...this.lastResponses.values()].filter((response) => !response.closed);
   }
 }
