@@ -1,9 +1,10 @@
 import { BARE, CONTENDERS, LANGGRAPH, startContender, TURNFLOW } from '../contenders.js';
 import { figure, interleave, median, percentile, printTable } from '../report.js';
 
-const ROUNDS = 5;
-const ROUND_MS = 2000;
-const WARM_UP_MS = 4000;
+const ROUNDS = 7;
+const ROUND_MS = 3000;
+/** V8 goes on optimising a server's code for about this long. */
+const WARM_UP_MS = 12_000;
 
 export async function throughput(postgres) {
   const servers = [];

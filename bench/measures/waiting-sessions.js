@@ -17,8 +17,8 @@ export async function waitingSessions(postgres) {
   await query(full.databaseUrl, 'checkpoint');
 
   const servers = [empty, full];
-  for (const { client } of servers) await client.load({ ms: 3000 });
-  const rounds = await interleave(servers, 5, ({ client }) => client.load({ ms: 1000 }));
+  for (const { client } of servers) await client.load({ ms: 12_000 });
+  const rounds = await interleave(servers, 11, ({ client }) => client.load({ ms: 1000 }));
   const [none, many] = rounds.map((list) => median(list.flatMap((round) => round.times)));
   for (const server of servers) await server.stop();
 
