@@ -5,6 +5,10 @@ import { randomStream } from './random.js';
 /** Long enough for a lease to lapse, for a sweep to notice, and for the turn to end elsewhere. */
 const pastTakeover = (random) => LEASE_MS + SLOW_WORK_MS + random.between(1500, 2000);
 
+/** Keys of a commit's `progress` and of a claim's `trigger`, as they are quoted in a batch. */
+const COMMIT = /\\"cameFrom\\"/;
+const CLAIM = /\\"message\\"/;
+
 /** Each does its harm, undoes it, and says whether it hit anything. */
 export const FAULTS = {
   async 'kill a replica'({ replica, random, pause }) {
@@ -50,8 +54,8 @@ export const FAULTS = {
     await pause(pastTakeover(random));
     return replica.toPostgres.heal() > 0;
   },
-  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, /"head":/, scene),
-  'lose replies to claims': (scene) => loseReplies(scene.replica.toPostgres, /"message"/, scene),
+  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, COMMIT, scene),
+  'lose replies to claims': (scene) => loseReplies(scene.replica.toPostgres, CLAIM, scene),
   'lose replies to clients': (scene) => loseReplies(scene.replica.fromClients, /^POST /, scene),
 };
 

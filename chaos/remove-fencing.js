@@ -3,7 +3,7 @@ import { query } from '../test/support/postgres-server.js';
 const EDITS = [
   ['commit_steps', / and s\.lease_token = c\.token and s\.version = c\.version/, ''],
   // A late commit's rows have numbers that are taken, so the primary keys are a second fence.
-  ['write_rows', /(->'(?:messages|steps|replies)'\) \w);/g, '$1 on conflict do nothing;'],
+  ['append_history', /(= any \(session_ids\));/g, '$1 on conflict do nothing;'],
 ];
 
 /** Changes the functions of a scratch database so that any process may commit. */

@@ -63,7 +63,9 @@ create function turnflow.task_funnel_since(since timestamptz) returns table (
          union
          select s.current_task_id
        ) visited,
-       lateral (select case when visited.task_id = s.current_task_id then s.status end) here (status)
+       lateral (
+         select case when visited.task_id = s.current_task_id then s.status end as status
+       ) here
   where s.created_at >= since
   group by s.graph_id, visited.task_id
 $$;

@@ -79,8 +79,8 @@ test('without Redis, a cancel through the other replica aborts the task and is f
 });
 
 test.each([
-  ['middle', /"head":.*Prepared middle/],
-  ['last', /"head":.*Finished last/],
+  ['middle', /Prepared middle/],
+  ['last', /Finished last/],
 ])("a turn's %s commit is applied once when its reply is cut off", async (name, commit) => {
   trial.open(name);
   const [reply] = await Promise.all([a.send(name), proxy.cutReplyTo(commit)]);
@@ -92,7 +92,7 @@ test.each([
 
 test('a claim whose reply is cut off gives 503, and a repeat gets its one turn', async () => {
   trial.open('claim');
-  const [refused] = await Promise.all([a.send('claim'), proxy.cutReplyTo(/"shapes":/)]);
+  const [refused] = await Promise.all([a.send('claim'), proxy.cutReplyTo(/run_batch/)]);
   expect(refused.status).toBe(503);
   const reply = await b.send('claim');
   expect(reply).toMatchObject(replyTo('claim'));

@@ -55,17 +55,14 @@ describe('migrations', () => {
     const url = await createDatabase();
     // In the way of a later file, so that the first has been applied by then.
     await query(url, 'create schema turnflow');
-    await query(
-      url,
-      'create function turnflow.run_batch(jsonb, jsonb, jsonb) returns int return 1',
-    );
+    await query(url, 'create function turnflow.cancel_session(text) returns int return 1');
     expect(await refusalOf(url)).toMatchObject({
       code: 'storage_unavailable',
-      message: expect.stringMatching(/could not be migrated.*run_batch/),
+      message: expect.stringMatching(/could not be migrated.*cancel_session/),
     });
     expect(await tablesOf(url)).toEqual([]);
 
-    await query(url, 'drop function turnflow.run_batch');
+    await query(url, 'drop function turnflow.cancel_session');
     await (await connect(url)).close();
     expect(await tablesOf(url)).toContainEqual({ tablename: 'sessions' });
   });

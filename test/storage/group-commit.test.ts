@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import fc from 'fast-check';
 import pg from 'pg';
 import { PostgresSessionStorage } from 'turnflow';
 import {
@@ -53,8 +55,8 @@ beforeEach(() => {
 afterAll(() => Promise.all(pools.map((pool) => pool.end())));
 
 test('claims and commits that are ready together share one transaction', async () => {
-  const turns = await times(20, () => startTurn(storage));
-  const ids = await newIds(20);
+  const turns = await times(10, () => startTurn(storage));
+  const ids = await newIds(10);
   await Promise.all([
     ...turns.map((turn) => storage.commit(aCommit(turn))),
     ...ids.map((id) => claimTurn(storage, id)),
@@ -62,15 +64,46 @@ test('claims and commits that are ready together share one transaction', async (
   expect(await transactionsThatWrote([...ids, ...turns.map((turn) => turn.sessionId)])).toBe(1);
 });
 
-test('more than a batch can hold goes as several', async () => {
-  const ids = await newIds(300);
+test.each([
+  ['many go as two halves', 40, 2],
+  ['more than two batches can hold go as several', 270, 3],
+])('%s', async (_, count, transactions) => {
+  const ids = await newIds(count);
   await Promise.all(ids.map((id) => claimTurn(storage, id)));
-  expect(await transactionsThatWrote(ids)).toBe(3);
+  expect(await transactionsThatWrote(ids)).toBe(transactions);
+});
+
+test("a refused commit's rows do not ride on another commit of its session", async () => {
+  const turn = await startTurn(storage);
+  const stale = { ...aCommit(turn, { records: { steps: [aStep(2)] } }), token: randomUUID() };
+  const own = aCommit(turn, { records: { steps: [aStep(1)] } });
+  expect(await Promise.all([storage.commit(stale), storage.commit(own)])).toEqual([false, true]);
+  expect(await storage.listSteps(turn.sessionId)).toMatchObject([{ seq: 1 }]);
+});
+
+test('any text comes back from a batch as it went in', async () => {
+  const pieces = fc.constantFrom(...'"\\,(){} \n\t\'é', 'NULL', '\\"', '""', 'a');
+  const texts = fc.sample(fc.string({ unit: pieces, maxLength: 6 }), { seed: 1, numRuns: 200 });
+  await times(texts.length, async (_, index) => {
+    const text = texts[index];
+    const turn = await startTurn(storage, { trigger: { kind: 'message', input: text } });
+    const step = aStep(1, { error: text, changes: { [text]: text }, removed: [text] });
+    const state = { set: { [text]: text, kept: text }, removed: [] };
+    const head = { status: 'Running' };
+    await storage.commit(aCommit(turn, { head, state, records: { steps: [step] } }));
+    expect(await storage.listMessages(turn.sessionId)).toMatchObject([{ content: text }]);
+    expect(await storage.listSteps(turn.sessionId)).toEqual([step]);
+
+    const session = await storage.get(turn.sessionId);
+    expect(session.state).toEqual(state.set);
+    await storage.commit(aCommit({ ...turn, session }, { state: { set: {}, removed: [text] } }));
+    expect((await storage.get(turn.sessionId)).state).toEqual({ kept: text });
+  });
 });
 
 test.each([
   ['breaks a constraint', [aStep(1), aStep(1)]],
-  ['is not valid jsonb', [aStep(1, { error: '\0' })]],
+  ['holds what Postgres refuses', [aStep(1, { error: '\0' })]],
 ])('a commit that %s fails alone, and leaves nothing', async (_, steps) => {
   const [bad, ...good] = await times(6, () => startTurn(storage));
   const ends = await Promise.allSettled([

@@ -1,23 +1,20 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Claim } from '../claim.js';
 import type { Commit } from '../commit.js';
+import { claimOperation, commitOperation, runBatch, type Operation } from './batch.js';
 import type { Connection } from './connection.js';
 import { rollbackCode, unavailable } from './postgres-errors.js';
 
-type Kind = 'commits' | 'claims';
-
 interface Entry {
-  kind: Kind;
-  sessionId: string;
-  /** A claim's idempotency key. */
-  key: string | undefined;
-  json: string;
+  operation: Operation;
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
 
 const MAX_IN_FLIGHT = 2;
 const MAX_ENTRIES = 128;
+/** So many go in two halves: Postgres can then work on one while the other's tasks run. */
+const SPLIT_FROM = 24;
 const MAX_CHARACTERS = 1_000_000;
 /** A batch that takes longer, such as one on a dead connection, stops holding up the next. */
 const SLOW_MS = 100;
@@ -30,23 +27,30 @@ const LOCK_NOT_AVAILABLE = '55P03';
  * round trip and a flush to disk. It never waits for company: a lone one leaves at once.
  */
 export class GroupCommit {
-  private queue: Entry[] = [];
-  private inFlight = 0;
+  private readonly queue: Entry[] = [];
+  /** The size of each batch that is on its way. */
+  private readonly inFlight: number[] = [];
   private scheduled = false;
 
   constructor(private readonly connection: Connection) {}
 
-  submit(kind: Kind, operation: Claim | Commit): Promise<unknown> {
+  claim(claim: Claim): Promise<unknown> {
+    return this.submit(claimOperation(claim));
+  }
+
+  commit(commit: Commit): Promise<boolean> {
+    return this.submit(commitOperation(commit)) as Promise<boolean>;
+  }
+
+  private submit(operation: Operation): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      const { sessionId } = operation;
-      const key = (operation as Claim).idempotency?.key;
-      this.queue.push({ kind, sessionId, key, json: JSON.stringify(operation), resolve, reject });
+      this.queue.push({ operation, resolve, reject });
       this.schedule();
     });
   }
 
   private schedule(): void {
-    if (this.scheduled || this.queue.length === 0 || this.inFlight >= MAX_IN_FLIGHT) return;
+    if (this.scheduled || !this.isWorthSending()) return;
     this.scheduled = true;
     // Runs once every request that has already arrived has had its say.
     setImmediate(() => {
@@ -55,43 +59,52 @@ export class GroupCommit {
     });
   }
 
+  /** A batch costs as much as ten of its entries, so a few wait for a far larger one to return. */
+  private isWorthSending(): boolean {
+    const { queue, inFlight } = this;
+    const [other = 0] = inFlight;
+    return queue.length > 0 && inFlight.length < MAX_IN_FLIGHT && queue.length * 2 >= other;
+  }
+
   private takeBatch(): Entry[] {
+    const { queue, inFlight } = this;
+    const inHalves = inFlight.length === 0 && queue.length >= SPLIT_FROM;
+    const most = Math.min(inHalves ? Math.ceil(queue.length / 2) : Infinity, MAX_ENTRIES);
+    const committing = new Set<string>();
     let count = 0;
     let characters = 0;
-    for (const entry of this.queue) {
-      if (count === MAX_ENTRIES || characters > MAX_CHARACTERS) break;
+    for (const { operation } of queue) {
+      if (count === most || characters > MAX_CHARACTERS) break;
+      if (operation.history) {
+        // A commit's rows are known by their session, so a second one waits for the next batch.
+        if (committing.has(operation.sessionId)) break;
+        committing.add(operation.sessionId);
+      }
       count += 1;
-      characters += entry.json.length;
+      characters += operation.characters;
     }
-    return this.queue.splice(0, count).sort(bySessionId);
+    return queue.splice(0, count);
   }
 
   private dispatch(batch: Entry[]): void {
     let counted = true;
     const makeRoom = (): void => {
       clearTimeout(slow);
-      if (counted) this.inFlight -= 1;
+      if (counted) this.inFlight.splice(this.inFlight.indexOf(batch.length), 1);
       counted = false;
       this.schedule();
     };
     const slow = setTimeout(makeRoom, SLOW_MS);
-    this.inFlight += 1;
+    this.inFlight.push(batch.length);
     void this.send(batch).then(makeRoom);
     this.schedule();
   }
 
   private async send(batch: Entry[], tries = 0): Promise<void> {
-    const commits = batch.filter((entry) => entry.kind === 'commits');
-    const rounds = inRounds(batch.filter((entry) => entry.kind === 'claims'));
-    const sessionIds = JSON.stringify(batch.map((entry) => entry.sessionId));
     try {
-      const { rows } = await this.connection.query(
-        'select turnflow.run_batch($1::text::jsonb, $2::text::jsonb, $3::text::jsonb) as results',
-        [sessionIds, listOf(commits), `[${rounds.map(listOf).join(',')}]`],
-      );
-      const { results } = rows[0] as { results: Record<Kind, unknown[]> };
-      commits.forEach((entry, index) => entry.resolve(results.commits[index]));
-      rounds.flat().forEach((entry, index) => entry.resolve(results.claims[index]));
+      const operations = batch.map((entry) => entry.operation);
+      const results = await runBatch(this.connection, operations);
+      for (const { operation, resolve } of batch) resolve(results.get(operation));
     } catch (error) {
       await this.recover(batch, error, tries);
     }
@@ -113,26 +126,4 @@ export class GroupCommit {
       batch.forEach((entry) => entry.reject(unavailable((error as Error).cause, what)));
     }
   }
-}
-
-/** Claims are granted as a set, so one that shares a session or a key must follow in a later set. */
-function inRounds(claims: Entry[]): Entry[][] {
-  const rounds: Entry[][] = [];
-  const nextRound = new Map<string, number>();
-  for (const claim of claims) {
-    const names = claim.key === undefined ? [claim.sessionId] : [claim.sessionId, claim.key];
-    const round = Math.max(...names.map((name) => nextRound.get(name) ?? 0));
-    for (const name of names) nextRound.set(name, round + 1);
-    (rounds[round] ??= []).push(claim);
-  }
-  return rounds;
-}
-
-function listOf(entries: Entry[]): string {
-  return `[${entries.map((entry) => entry.json).join(',')}]`;
-}
-
-/** New sessions have no row to lock beforehand, so every process must insert them in one order. */
-function bySessionId(a: Entry, b: Entry): number {
-  return Number(a.sessionId > b.sessionId) - Number(a.sessionId < b.sessionId);
 }

@@ -7,16 +7,26 @@ import { checkSession, saveRefusal, type SaveRefusal } from '../check-session.js
 import type { Claim, ClaimResult, Lease } from '../claim.js';
 import type { Commit } from '../commit.js';
 import type { ApprovalQuery, DueQuery, Page, SeqRange, SessionQuery } from '../queries.js';
-import type { Approval, ApprovalCount, Effect, Reply, Step, StoredMessage } from '../records.js';
+import {
+  noRecords,
+  type Approval,
+  type ApprovalCount,
+  type Effect,
+  type Reply,
+  type Step,
+  type StoredMessage,
+} from '../records.js';
 import { withOrigin } from '../session-origin.js';
 import type { SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
+import { extrasOf, historyRows } from './arguments.js';
 import { checkDatabase } from './check-database.js';
 import { lazyConnection, toDatabase, type Connection } from './connection.js';
 import { openEmbedded, openTemporary } from './embedded-connection.js';
 import { GroupCommit } from './group-commit.js';
 import { listDue, releaseLease, renewLeases } from './lease-queries.js';
 import { countPendingApprovals, listApprovals, listBySeq, listSessions } from './list-queries.js';
+import { arrayOf } from './literals.js';
 import { migrate, migrateOwn, type SchemaMigrations } from './migrate.js';
 import { queryReadOnly, type ReadOnlyQuery, type ReadOnlyResult } from './read-only-query.js';
 import { toReply, toSession, toStep, toStoredMessage } from './rows.js';
@@ -80,8 +90,16 @@ export class PostgresSessionStorage implements SessionStorage {
   }
 
   async save(session: Session): Promise<Session> {
+    const { unsaved = noRecords(), frames, ...head } = checkSession(session);
+    const { messages, steps, replies } = historyRows(head.id, unsaved);
     const answer = await this.value<{ session: SessionJson } | { refused: SaveRefusal }>(
-      sql`turnflow.save_session(${jsonb(checkSession(session))})`,
+      sql`turnflow.save_session(
+        ${jsonb(head)},
+        ${arrayOf(messages)}::text::turnflow.new_message[],
+        ${arrayOf(steps)}::text::turnflow.new_step[],
+        ${arrayOf(replies)}::text::turnflow.new_reply[],
+        ${jsonb(extrasOf({ sessionId: head.id, frames, removedFrames: [], records: unsaved }))}
+      )`,
     );
     if ('refused' in answer) throw saveRefusal(answer.refused, session.id);
     return withOrigin(toSession(answer.session), this);
@@ -123,7 +141,7 @@ export class PostgresSessionStorage implements SessionStorage {
 
   async claim(claim: Claim): Promise<ClaimResult> {
     if (!isName(claim.sessionId)) return { outcome: 'missing' };
-    const answer = (await this.batches.submit('claims', claim)) as ClaimAnswer;
+    const answer = (await this.batches.claim(claim)) as ClaimAnswer;
     if (!('session' in answer)) return answer;
     if (answer.outcome === 'mismatch') {
       return { outcome: 'mismatch', session: toSession(answer.session) };
@@ -134,8 +152,8 @@ export class PostgresSessionStorage implements SessionStorage {
     return { outcome: 'claimed', session, trigger: trigger as Trigger, tries, now };
   }
 
-  commit(commit: Commit): Promise<boolean> {
-    return this.batches.submit('commits', commit) as Promise<boolean>;
+  async commit(commit: Commit): Promise<boolean> {
+    return this.batches.commit(commit);
   }
 
   renew(leases: Lease[], leaseMs: number): Promise<string[]> {
@@ -227,5 +245,5 @@ export class PostgresSessionStorage implements SessionStorage {
 
 /** Through text, since pg and PGlite each have their own idea of how to send an object. */
 function jsonb(value: unknown): RawBuilder<unknown> {
-  return sql`${JSON.stringify(value)}::text::jsonb`;
+  return sql`${JSON.stringify(value ?? null)}::text::jsonb`;
 }

@@ -1,5 +1,22 @@
--- Writes that claims, commits and saves share. Each function takes the JSON form of the TypeScript
--- value of the same name, so that a whole operation is one statement.
+-- Writes that claims, commits and saves share. Each operation is one statement.
+--
+-- What every turn sends comes as arrays of the row types here and in the next file, which Postgres
+-- reads in half the time that JSON takes. src/storage/postgres/arguments.ts writes their fields in
+-- this order. A jsonb argument is the JSON form of the TypeScript value of the same name.
+
+create type turnflow.new_message as (
+  session_id text, seq integer, role text, content text, created_at timestamptz,
+  is_response boolean, extra jsonb
+);
+
+create type turnflow.new_step as (
+  session_id text, seq integer, turn integer, task_id text, path text, action text, changes jsonb,
+  removed jsonb, error text, attempts integer, notes jsonb, started_at timestamptz,
+  duration_ms double precision, input_tokens integer, output_tokens integer, reply_seq integer,
+  message_count integer, came_from integer, local boolean, base jsonb
+);
+
+create type turnflow.new_reply as (session_id text, seq integer, step_count integer, result jsonb);
 
 -- JavaScript keeps milliseconds. Finer times would not survive a trip through a cursor.
 create function turnflow.clock() returns timestamptz language sql as $$
@@ -27,75 +44,73 @@ begin
 end
 $$;
 
--- Writes the frames and records of [{ sessionId, frames, removedFrames, records }]. One statement
--- serves all the sessions, since starting a statement costs more than adding a row to it. Most
--- lists are empty in most batches, and a test is far cheaper than an empty statement.
-create function turnflow.write_rows(writes jsonb) returns void language plpgsql as $$
+-- Appends the rows that belong to these sessions. One statement serves them all, since starting a
+-- statement costs more than adding a row to it, and a test is far cheaper than an empty statement.
+create function turnflow.append_history(
+  session_ids text[], messages turnflow.new_message[], steps turnflow.new_step[],
+  replies turnflow.new_reply[]
+) returns void language plpgsql as $$
 begin
-  if writes @? '$[*].removedFrames[*]' then
-    delete from turnflow.frames f
-    using jsonb_array_elements(writes) w, jsonb_array_elements_text(w->'removedFrames') removed
-    where f.session_id = w->>'sessionId' and f.id = removed;
+  if cardinality(messages) > 0 then
+    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
+    select * from unnest(messages) where session_id = any (session_ids);
   end if;
 
-  if writes @? '$[*].frames[*]' then
+  if cardinality(steps) > 0 then
+    insert into turnflow.steps (
+      session_id, seq, turn, task_id, path, action, changes, removed, error, attempts, notes,
+      started_at, duration_ms, input_tokens, output_tokens, reply_seq, message_count, came_from,
+      local, base
+    )
+    select * from unnest(steps) where session_id = any (session_ids);
+  end if;
+
+  if cardinality(replies) > 0 then
+    insert into turnflow.replies (session_id, seq, step_count, result)
+    select * from unnest(replies) where session_id = any (session_ids);
+  end if;
+end
+$$;
+
+-- Writes what few steps have, given as
+-- [{ sessionId, frames, removedFrames, effects, openedApprovals, closedApprovals }].
+create function turnflow.write_extras(extras jsonb) returns void language plpgsql as $$
+begin
+  if extras @? '$[*].removedFrames[*]' then
+    delete from turnflow.frames f
+    using jsonb_array_elements(extras) x, jsonb_array_elements_text(x->'removedFrames') removed
+    where f.session_id = x->>'sessionId' and f.id = removed;
+  end if;
+
+  if extras @? '$[*].frames[*]' then
     insert into turnflow.frames (session_id, id, frame)
-    select w."sessionId", f->>'id', f
-    from jsonb_to_recordset(writes) w ("sessionId" text, frames jsonb),
-         jsonb_array_elements(w.frames) f
+    select x."sessionId", f->>'id', f
+    from jsonb_to_recordset(extras) x ("sessionId" text, frames jsonb),
+         jsonb_array_elements(x.frames) f
     on conflict (session_id, id) do update set frame = excluded.frame;
   end if;
 
-  if writes @? '$[*].records.messages[*]' then
-    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
-    select w->>'sessionId', (m->'seq')::integer, m->>'role', m->>'content',
-           (m->>'createdAt')::timestamptz, (m->'isResponse')::boolean,
-           nullif(m - '{seq,role,content,createdAt,isResponse}'::text[], '{}')
-    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'messages') m;
-  end if;
-
-  if writes @? '$[*].records.steps[*]' then
-    insert into turnflow.steps (
-      session_id, seq, turn, task_id, path, action, changes, removed, error, attempts, notes,
-      started_at, duration_ms, reply_seq, came_from, input_tokens, output_tokens,
-      message_count, local, base
-    )
-    select w->>'sessionId', (s->'seq')::integer, (s->'turn')::integer, s->>'taskId', s->>'path',
-           s->>'action', s->'changes', nullif(s->'removed', '[]'), s->>'error',
-           (s->'attempts')::integer, s->'notes', (s->>'startedAt')::timestamptz,
-           (s->'durationMs')::double precision, (s->'replySeq')::integer,
-           (s->'cameFrom')::integer, (s->'inputTokens')::integer, (s->'outputTokens')::integer,
-           (s->'messageCount')::integer, s ? 'local', s->'base'
-    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'steps') s;
-  end if;
-
-  if writes @? '$[*].records.replies[*]' then
-    insert into turnflow.replies (session_id, seq, step_count, result)
-    select w->>'sessionId', (r->'seq')::integer, (r->'stepCount')::integer, r->'result'
-    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'replies') r;
-  end if;
-
-  if writes @? '$[*].records.effects[*]' then
+  if extras @? '$[*].effects[*]' then
     insert into turnflow.effects (session_id, key, name, result)
-    select w->>'sessionId', e->>'key', e->>'name', e->'result'
-    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'effects') e
+    select x->>'sessionId', e->>'key', e->>'name', e->'result'
+    from jsonb_array_elements(extras) x, jsonb_array_elements(x->'effects') e
     on conflict do nothing;
   end if;
 
-  if writes @? '$[*].records.openedApprovals[*]' then
+  if extras @? '$[*].openedApprovals[*]' then
     insert into turnflow.approvals (
       id, session_id, task_id, role, summary, details, status, created_at, expires_at
     )
-    select a->>'id', w->>'sessionId', a->>'taskId', a->>'role', a->>'summary', a->'details',
+    select a->>'id', x->>'sessionId', a->>'taskId', a->>'role', a->>'summary', a->'details',
            'pending', (a->>'createdAt')::timestamptz, (a->>'expiresAt')::timestamptz
-    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'openedApprovals') a;
+    from jsonb_array_elements(extras) x, jsonb_array_elements(x->'openedApprovals') a;
   end if;
 
-  if writes @? '$[*].records.closedApprovals[*]' then
+  if extras @? '$[*].closedApprovals[*]' then
     update turnflow.approvals a
     set status = c->>'status', decided_at = turnflow.clock()
-    from jsonb_array_elements(writes) w, jsonb_array_elements(w->'records'->'closedApprovals') c
-    where a.id = c->>'id' and a.session_id = w->>'sessionId' and a.status = 'pending';
+    from jsonb_array_elements(extras) x, jsonb_array_elements(x->'closedApprovals') c
+    where a.id = c->>'id' and a.session_id = x->>'sessionId' and a.status = 'pending';
   end if;
 end
 $$;
@@ -111,7 +126,10 @@ end
 $$;
 
 -- Gives { session } or { refused }.
-create function turnflow.save_session(session jsonb) returns jsonb language plpgsql as $$
+create function turnflow.save_session(
+  session jsonb, messages turnflow.new_message[], steps turnflow.new_step[],
+  replies turnflow.new_reply[], extras jsonb
+) returns jsonb language plpgsql as $$
 declare
   s turnflow.sessions;
 begin
@@ -127,9 +145,9 @@ begin
   elsif to_jsonb(s.version) is distinct from session->'version' then
     return '{"refused": "stale"}';
   elsif s.version > 0 and (
-    s.message_count + coalesce(jsonb_array_length(session#>'{unsaved,messages}'), 0),
-    s.step_count + coalesce(jsonb_array_length(session#>'{unsaved,steps}'), 0),
-    s.reply_count + coalesce(jsonb_array_length(session#>'{unsaved,replies}'), 0)
+    s.message_count + cardinality(messages),
+    s.step_count + cardinality(steps),
+    s.reply_count + cardinality(replies)
   ) <> (
     (session->>'messageCount')::integer,
     (session->>'stepCount')::integer,
@@ -162,9 +180,8 @@ begin
   returning * into s;
 
   delete from turnflow.frames where session_id = s.id;
-  perform turnflow.write_rows(jsonb_build_array(jsonb_build_object(
-    'sessionId', s.id, 'frames', session->'frames', 'records', session->'unsaved'
-  )));
+  perform turnflow.append_history(array[s.id], messages, steps, replies);
+  perform turnflow.write_extras(jsonb_build_array(extras));
   return jsonb_build_object('session', turnflow.session_json(s));
 end
 $$;

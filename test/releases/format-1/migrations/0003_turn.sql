@@ -1,19 +1,32 @@
 -- The two operations of a turn. src/storage/claim.ts and commit.ts say what each promises.
 
--- The line without lapsed places, with the claim's own place taken or kept. Null when it is empty.
-create function turnflow.line_with(line jsonb, claim jsonb, at timestamptz) returns jsonb
+create type turnflow.claim as (
+  session_id text, token uuid, lease_ms integer, trigger jsonb, owner text, shapes jsonb,
+  checked_version integer, max_tries integer, line_max integer, line_hold_ms integer,
+  idempotency jsonb, new_session jsonb
+);
+
+-- set_keys, removed_keys, signals and extras are null when the step left those things alone.
+create type turnflow.commit as (
+  session_id text, token uuid, version integer, lease_ms integer, graph_version integer,
+  graph_shape text, current_task_id text, status text, waiting_for text, status_message text,
+  error jsonb, wake_at timestamptz, progress jsonb, message_count integer, step_count integer,
+  reply_count integer, set_keys jsonb, removed_keys text[], signals jsonb, extras jsonb
+);
+
+-- The line without lapsed places, with the claim's own place taken or kept.
+create function turnflow.line_with(line jsonb, claim turnflow.claim, at timestamptz) returns jsonb
 language sql stable as $$
   with live as (
-    select place->>'token' as token, (place->>'until')::timestamptz as until, position
+    select (place->>'token')::uuid as token, (place->>'until')::timestamptz as until, position
     from jsonb_array_elements(line) with ordinality as places (place, position)
     where (place->>'until')::timestamptz > at
   ), own as (
-    select claim->>'token' as token,
-           at + (claim#>>'{line,holdMs}')::integer * interval '1 ms' as until,
-           (select position from live where token = claim->>'token') as position
+    select claim.token, at + claim.line_hold_ms * interval '1 ms' as until,
+           (select position from live where token = claim.token) as position
   )
   select jsonb_agg(jsonb_build_object('token', token, 'until', until) order by position nulls last)
-  from (select * from live where token <> claim->>'token' union all select * from own) places
+  from (select * from live where token <> claim.token union all select * from own) places
 $$;
 
 -- The answer to a claim whose idempotency key is known or in use, and otherwise null.
@@ -42,20 +55,20 @@ $$;
 
 -- Why a claim on a locked session is refused, and otherwise null. It keeps the session's line.
 -- The usual claim gets through without a statement.
-create function turnflow.refuse_claim(claim jsonb, s turnflow.sessions) returns json
+create function turnflow.refuse_claim(claim turnflow.claim, s turnflow.sessions) returns json
 language plpgsql as $$
 declare
   at timestamptz := turnflow.clock();
-  kind text := claim->'trigger'->>'kind';
+  kind text := claim.trigger->>'kind';
   running boolean := s.status = 'Running';
   leased boolean := running and s.lease_expires_at > at;
   waiting jsonb;
 begin
-  if claim ? 'owner' and s.owner is distinct from claim->>'owner' then
+  if claim.owner is not null and s.owner is distinct from claim.owner then
     return '{"outcome": "missing"}';
   elsif kind = 'decision' then
     perform from turnflow.approvals
-    where id = claim->'trigger'->>'approvalId' and session_id = s.id
+    where id = claim.trigger->>'approvalId' and session_id = s.id
       and status = 'pending' and coalesce(expires_at > at, true);
     if not found then
       return '{"outcome": "approval_closed"}';
@@ -66,22 +79,22 @@ begin
     return '{"outcome": "finished"}';
   elsif kind = 'due' and (leased or not (running or coalesce(s.wake_at <= at, false))) then
     return '{"outcome": "not_due"}';
-  elsif kind = 'due' and s.tries >= (claim->>'maxTries')::integer then
+  elsif kind = 'due' and s.tries >= claim.max_tries then
     return '{"outcome": "tried_enough"}';
-  elsif not leased and not claim->'shapes' ? s.graph_shape
-      and s.version is distinct from (claim->>'checkedVersion')::integer then
+  elsif not leased and not claim.shapes ? s.graph_shape
+      and s.version is distinct from claim.checked_version then
     return json_build_object('outcome', 'mismatch', 'session', turnflow.session_json(s));
   elsif kind = 'due' or (not running and s.line is null) then
     return null;
   end if;
 
   waiting := turnflow.line_with(s.line, claim, at);
-  if not running and waiting->0->'token' = claim->'token' then
+  if not running and waiting->0->>'token' = claim.token::text then
     update turnflow.sessions set line = nullif(waiting - 0, '[]') where id = s.id;
     return null;
-  elsif jsonb_array_length(waiting) > (claim->'line'->'max')::integer and not exists (
+  elsif jsonb_array_length(waiting) > claim.line_max and not exists (
     select from jsonb_array_elements(s.line) place
-    where place->'token' = claim->'token' and (place->>'until')::timestamptz > at
+    where place->>'token' = claim.token::text and (place->>'until')::timestamptz > at
   ) then
     return '{"outcome": "line_full"}';
   end if;
@@ -90,37 +103,49 @@ begin
 end
 $$;
 
--- Grants claims that nothing refuses, and gives their answers in order.
-create function turnflow.grant_claims(claims jsonb) returns json[] language plpgsql as $$
+-- Stores the decision and the idempotency key of a claim that is being granted.
+create function turnflow.record_claim(claim turnflow.claim, at timestamptz) returns void
+language plpgsql as $$
+begin
+  if claim.trigger ? 'approvalId' then
+    update turnflow.approvals set
+      status = claim.trigger#>>'{decision,outcome}',
+      decided_by = claim.trigger#>>'{decision,by}',
+      comment = claim.trigger#>>'{decision,comment}',
+      decided_at = at
+    where id = claim.trigger->>'approvalId';
+  end if;
+
+  if claim.idempotency is not null then
+    insert into turnflow.idempotency_keys (caller, key, fingerprint, session_id, reply_seq)
+    select claim.idempotency->>'caller', claim.idempotency->>'key',
+           claim.idempotency->>'fingerprint', id, reply_count + 1
+    from turnflow.sessions
+    where id = claim.session_id;
+  end if;
+end
+$$;
+
+-- Grants the claims at these positions, and gives an answer to every claim.
+create function turnflow.grant_claims(claims turnflow.claim[], granted integer[], refusals json[])
+returns json[] language plpgsql as $$
 declare
   at timestamptz := turnflow.clock();
+  one integer;
   answers json[];
 begin
-  if claims @? '$[*].trigger.approvalId' then
-    update turnflow.approvals a set
-      status = cause->'decision'->>'outcome',
-      decided_by = cause->'decision'->>'by',
-      comment = cause->'decision'->>'comment',
-      decided_at = at
-    from jsonb_path_query(claims, '$[*].trigger') cause
-    where a.id = cause->>'approvalId';
-  end if;
-
-  if claims @? '$[*].idempotency' then
-    insert into turnflow.idempotency_keys (caller, key, fingerprint, session_id, reply_seq)
-    select c->'idempotency'->>'caller', c->'idempotency'->>'key', c->'idempotency'->>'fingerprint',
-           s.id, s.reply_count + 1
-    from jsonb_array_elements(claims) c
-    join turnflow.sessions s on s.id = c->>'sessionId'
-    where c ? 'idempotency';
-  end if;
+  foreach one in array granted loop
+    if claims[one].idempotency is not null or claims[one].trigger ? 'approvalId' then
+      perform turnflow.record_claim(claims[one], at);
+    end if;
+  end loop;
 
   with given as (
-    select position, c->>'sessionId' as session_id, (c->>'token')::uuid as token,
-           (c->'leaseMs')::integer as lease_ms, c->'trigger' as cause,
-           c->'trigger'->>'kind' = 'message' and c->'trigger' ?| '{input,payload}' as has_message
-    from jsonb_array_elements(claims) with ordinality as listed (c, position)
-  ), granted as (
+    select ordinality as position, session_id, token, lease_ms, trigger as cause,
+           trigger->>'kind' = 'message' and trigger ?| '{input,payload}' as has_message
+    from unnest(claims) with ordinality
+    where ordinality = any (granted)
+  ), leased as (
     update turnflow.sessions s set
       status = 'Running',
       waiting_for = null,
@@ -139,14 +164,20 @@ begin
     insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
     select id, message_count, 'user', coalesce(cause->>'input', ''), at, false,
            nullif(cause - '{kind,input}'::text[], '{}')
-    from granted
+    from leased
     where has_message
   )
   select array(
-    select json_build_object('outcome', 'claimed', 'session', session, 'frames', array(
-      select frame from turnflow.frames f where f.session_id = granted.id order by f.id
-    ))
-    from granted
+    select answer from (
+      select position, json_build_object('outcome', 'claimed', 'session', session, 'frames', array(
+        select frame from turnflow.frames f where f.session_id = leased.id order by f.id
+      )) as answer
+      from leased
+      union all
+      select position, coalesce(refusals[position], '{"outcome": "missing"}')
+      from generate_subscripts(refusals, 1) position
+      where position <> all (granted)
+    ) answered
     order by position
   ) into answers;
   return answers;
@@ -154,126 +185,119 @@ end
 $$;
 
 -- Answers claims in order. No two of them may share a session or an idempotency key.
-create function turnflow.claim_sessions(claims jsonb) returns json[] language plpgsql as $$
+create function turnflow.claim_sessions(claims turnflow.claim[]) returns json[]
+language plpgsql as $$
 declare
-  answers json[] := array_fill(null::json, array[jsonb_array_length(claims)]);
-  claim jsonb;
+  answers json[] := array_fill(null::json, array[cardinality(claims)]);
+  claim turnflow.claim;
   held record;
-  granted jsonb[] := '{}';
-  positions integer[] := '{}';
-  grants json[];
+  granted integer[] := '{}';
 begin
-  for position in 1 .. cardinality(answers) loop
-    claim := claims->(position - 1);
-    if claim ? 'idempotency' then
-      answers[position] := turnflow.answer_by_key(claim->'idempotency');
+  for position in 1 .. cardinality(claims) loop
+    claim := claims[position];
+    if claim.idempotency is not null then
+      answers[position] := turnflow.answer_by_key(claim.idempotency);
     end if;
-    if claim ? 'create' and answers[position] is null then
-      perform turnflow.insert_session(claim->'create');
+    if claim.new_session is not null and answers[position] is null then
+      perform turnflow.insert_session(claim.new_session);
     end if;
   end loop;
 
   for held in
-    select position::integer, c as claim, s as session
-    from jsonb_array_elements(claims) with ordinality as listed (c, position)
-    join turnflow.sessions s on s.id = c->>'sessionId'
+    select c.ordinality::integer as position, s as session
+    from unnest(claims) with ordinality c
+    join turnflow.sessions s on s.id = c.session_id
     for no key update of s
   loop
     continue when answers[held.position] is not null;
-    answers[held.position] := turnflow.refuse_claim(held.claim, held.session);
+    answers[held.position] := turnflow.refuse_claim(claims[held.position], held.session);
     if answers[held.position] is null then
-      granted := granted || held.claim;
-      positions := positions || held.position;
+      granted := granted || held.position;
     end if;
   end loop;
 
-  if cardinality(granted) > 0 then
-    grants := turnflow.grant_claims(to_jsonb(granted));
-  end if;
-  for position in 1 .. cardinality(answers) loop
-    answers[position] := coalesce(
-      answers[position], grants[array_position(positions, position)], '{"outcome": "missing"}'
-    );
-  end loop;
-  return answers;
+  return turnflow.grant_claims(claims, granted, answers);
 end
 $$;
 
 -- Gives true for each commit that is applied, now or by an earlier call, and false for the others.
-create function turnflow.commit_steps(commits jsonb) returns boolean[] language plpgsql as $$
+-- No two of them may share a session.
+create function turnflow.commit_steps(
+  commits turnflow.commit[], messages turnflow.new_message[], steps turnflow.new_step[],
+  replies turnflow.new_reply[]
+) returns boolean[] language plpgsql as $$
 declare
   at timestamptz := turnflow.clock();
-  applied bigint[];
+  applied text[];
+  all_extras jsonb;
 begin
   with changed as (
     update turnflow.sessions s set
-      graph_version = (c.head->'graphVersion')::integer,
-      graph_shape = c.head->>'graphShape',
-      current_task_id = c.head->>'currentTaskId',
-      status = c.head->>'status',
-      waiting_for = c.head->>'waitingFor',
-      status_message = c.head->>'statusMessage',
-      error = c.head->'error',
+      graph_version = c.graph_version,
+      graph_shape = c.graph_shape,
+      current_task_id = c.current_task_id,
+      status = c.status,
+      waiting_for = c.waiting_for,
+      status_message = c.status_message,
+      error = c.error,
       -- Left as it is when unchanged, so that a large state is not written out again.
       context = case
-        when c.state->'removed' <> '[]' then
-          (s.context - array(select jsonb_array_elements_text(c.state->'removed')))
-          || (c.state->'set')
-        when c.state->'set' <> '{}' then s.context || (c.state->'set')
+        when c.removed_keys is not null then
+          (s.context - c.removed_keys) || coalesce(c.set_keys, '{}')
+        when c.set_keys is not null then s.context || c.set_keys
         else s.context
       end,
-      progress = c.head->'progress',
+      progress = c.progress,
       signals = case when c.signals is null then s.signals else nullif(c.signals, '[]') end,
-      wake_at = (c.head->>'wakeAt')::timestamptz,
-      message_count = (c.head->'messageCount')::integer,
-      step_count = (c.head->'stepCount')::integer,
-      reply_count = (c.head->'replyCount')::integer,
-      trigger = case when c.head->>'status' = 'Running' then s.trigger end,
-      tries = (c.head->>'status' = 'Running')::integer,
-      lease_token = case when c.head->>'status' = 'Running' then c.token end,
-      lease_expires_at = case
-        when c.head->>'status' = 'Running' then at + c.lease_ms * interval '1 ms'
-      end,
+      wake_at = c.wake_at,
+      message_count = c.message_count,
+      step_count = c.step_count,
+      reply_count = c.reply_count,
+      trigger = case when c.status = 'Running' then s.trigger end,
+      tries = (c.status = 'Running')::integer,
+      lease_token = case when c.status = 'Running' then c.token end,
+      lease_expires_at = case when c.status = 'Running' then at + c.lease_ms * interval '1 ms' end,
       version = s.version + 1,
       updated_at = at
-    from rows from (
-      jsonb_to_recordset(commits) as (
-        "sessionId" text, token uuid, version integer, "leaseMs" integer,
-        head jsonb, state jsonb, signals jsonb
-      )
-    ) with ordinality c (session_id, token, version, lease_ms, head, state, signals, position)
+    from unnest(commits) c
     where s.id = c.session_id and s.lease_token = c.token and s.version = c.version
-    returning c.position
+    returning c.session_id, c.extras
   )
-  select array(select position from changed) into applied;
+  select coalesce(array_agg(session_id), '{}'), jsonb_agg(extras) filter (where extras is not null)
+  into applied, all_extras
+  from changed;
 
-  if cardinality(applied) = jsonb_array_length(commits) then
-    perform turnflow.write_rows(commits);
+  perform turnflow.append_history(applied, messages, steps, replies);
+  if all_extras is not null then
+    perform turnflow.write_extras(all_extras);
+  end if;
+  if cardinality(applied) = cardinality(commits) then
     return array_fill(true, array[cardinality(applied)]);
   end if;
 
-  perform turnflow.write_rows(jsonb_agg(commits->(position::integer - 1)))
-  from unnest(applied) position;
   -- Under its own lease, only the commit itself can have raised the version.
   return array(
-    select position = any (applied) or exists (
+    select c.session_id = any (applied) or exists (
       select from turnflow.sessions s
-      where s.id = c->>'sessionId' and s.lease_token = (c->>'token')::uuid
-        and s.version > (c->'version')::integer
+      where s.id = c.session_id and s.lease_token = c.token and s.version > c.version
     )
-    from jsonb_array_elements(commits) with ordinality as given (c, position)
-    order by position
+    from unnest(commits) with ordinality c
+    order by ordinality
   );
 end
 $$;
 
--- Group commit: many sessions' commits and claims in one transaction, with a result for each.
+-- Group commit: many sessions' commits and claims in one transaction, with a result for each. The
+-- claims are answered in rounds, of the sizes given.
 --
 -- These settings end with the call. The time limit keeps a row that someone holds from stalling
 -- its neighbours; the caller tries that row again by itself. The others fix each plan as a lookup
 -- by key: one made while a table was small would otherwise go on scanning it.
-create function turnflow.run_batch(session_ids jsonb, commits jsonb, claim_rounds jsonb)
-returns json language plpgsql
+create function turnflow.run_batch(
+  session_ids text[], commits turnflow.commit[], messages turnflow.new_message[],
+  steps turnflow.new_step[], replies turnflow.new_reply[], claims turnflow.claim[],
+  round_sizes integer[]
+) returns json language plpgsql
 set lock_timeout = '50ms'
 set plan_cache_mode = force_generic_plan
 set enable_seqscan = off set enable_bitmapscan = off
@@ -282,20 +306,20 @@ as $$
 declare
   committed boolean[] := '{}';
   claimed json[] := '{}';
+  size integer;
 begin
   -- All batches take their rows in one order, so no two can deadlock.
-  if jsonb_array_length(session_ids) > 1 then
-    perform from turnflow.sessions
-    where id = any (array(select jsonb_array_elements_text(session_ids)))
-    order by id
-    for no key update;
+  if cardinality(session_ids) > 1 then
+    perform from turnflow.sessions where id = any (session_ids) order by id for no key update;
   end if;
 
-  if commits <> '[]' then
-    committed := turnflow.commit_steps(commits);
+  if cardinality(commits) > 0 then
+    committed := turnflow.commit_steps(commits, messages, steps, replies);
   end if;
-  for round in 0 .. jsonb_array_length(claim_rounds) - 1 loop
-    claimed := claimed || turnflow.claim_sessions(claim_rounds->round);
+  foreach size in array round_sizes loop
+    claimed := claimed || turnflow.claim_sessions(
+      claims[cardinality(claimed) + 1 : cardinality(claimed) + size]
+    );
   end loop;
   return json_build_object('commits', committed, 'claims', claimed);
 end

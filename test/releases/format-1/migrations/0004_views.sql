@@ -5,7 +5,7 @@
 
 create view turnflow.pending_approvals as
 select a.id, a.session_id, s.graph_id, a.task_id, s.owner, a.role, a.summary, a.details,
-       a.created_at, a.expires_at, date_trunc('second', now() - a.created_at) as waiting
+       a.created_at, a.expires_at, date_trunc('second', now() - a.created_at) as pending_for
 from turnflow.approvals a,
      lateral (select graph_id, owner from turnflow.sessions where id = a.session_id offset 0) s
 where a.status = 'pending' and (a.expires_at is null or a.expires_at > now());
@@ -63,7 +63,9 @@ create function turnflow.task_funnel_since(since timestamptz) returns table (
          union
          select s.current_task_id
        ) visited,
-       lateral (select case when visited.task_id = s.current_task_id then s.status end) here (status)
+       lateral (
+         select case when visited.task_id = s.current_task_id then s.status end as status
+       ) here
   where s.created_at >= since
   group by s.graph_id, visited.task_id
 $$;
@@ -74,7 +76,7 @@ select * from turnflow.task_funnel_since(now() - interval '7 days');
 -- The steps begun since a time. A child's path can name each item of a list, so only its first
 -- part, the task of the session's own graph, tells tasks apart.
 create function turnflow.task_stats_since(since timestamptz) returns table (
-  graph_id text, task_id text, inside text, runs bigint, failures bigint, retries bigint,
+  graph_id text, task_id text, composition text, runs bigint, failures bigint, retries bigint,
   p50_ms numeric, p95_ms numeric, max_ms numeric, input_tokens bigint, output_tokens bigint,
   last_failed_at timestamptz
 ) language sql stable as $$

@@ -1,0 +1,80 @@
+import type { Claim } from '../claim.js';
+import type { Commit } from '../commit.js';
+import { claimRow, commitRow, historyRows, type HistoryRows } from './arguments.js';
+import type { Connection } from './connection.js';
+import { arrayOf, textElement } from './literals.js';
+
+/** A claim or a commit, written out when it is made, so that later changes to it do not count. */
+export interface Operation {
+  sessionId: string;
+  row: string;
+  /** Only a commit has it. */
+  history?: HistoryRows;
+  /** A claim's idempotency key. */
+  key?: string;
+  characters: number;
+}
+
+const RUN_BATCH = `
+  select turnflow.run_batch(
+    $1::text::text[], $2::text::turnflow.commit[], $3::text::turnflow.new_message[],
+    $4::text::turnflow.new_step[], $5::text::turnflow.new_reply[], $6::text::turnflow.claim[],
+    $7::text::integer[]
+  ) as results`;
+
+export function claimOperation(claim: Claim): Operation {
+  const row = claimRow(claim);
+  return { sessionId: claim.sessionId, row, key: claim.idempotency?.key, characters: row.length };
+}
+
+export function commitOperation(commit: Commit): Operation {
+  const { sessionId } = commit;
+  const row = commitRow(commit);
+  const history = historyRows(sessionId, commit.records);
+  const rows = [row, ...history.messages, ...history.steps, ...history.replies];
+  return { sessionId, row, history, characters: rows.reduce((sum, one) => sum + one.length, 0) };
+}
+
+/** Runs operations as one transaction, and gives the result of each. */
+export async function runBatch(
+  connection: Connection,
+  operations: Operation[],
+): Promise<Map<Operation, unknown>> {
+  const sorted = operations.toSorted(bySessionId);
+  const commits = sorted.filter(({ history }) => history);
+  const rounds = inRounds(sorted.filter(({ history }) => !history));
+  const claims = rounds.flat();
+  const rowsOf = (table: keyof HistoryRows): string[] =>
+    commits.flatMap(({ history }) => history?.[table] ?? []);
+  const lists = [
+    sorted.map(({ sessionId }) => textElement(sessionId)),
+    commits.map(({ row }) => row),
+    rowsOf('messages'),
+    rowsOf('steps'),
+    rowsOf('replies'),
+    claims.map(({ row }) => row),
+    rounds.map((round) => round.length),
+  ];
+  const { rows } = await connection.query(RUN_BATCH, lists.map(arrayOf));
+  const { results } = rows[0] as { results: { commits: boolean[]; claims: unknown[] } };
+  const answers = [...results.commits, ...results.claims];
+  return new Map([...commits, ...claims].map((operation, index) => [operation, answers[index]]));
+}
+
+/** Claims are granted as a set, so one that shares a session or a key goes in a later set. */
+function inRounds(claims: Operation[]): Operation[][] {
+  const rounds: Operation[][] = [];
+  const nextRound = new Map<string, number>();
+  for (const claim of claims) {
+    const names = claim.key === undefined ? [claim.sessionId] : [claim.sessionId, claim.key];
+    const round = Math.max(...names.map((name) => nextRound.get(name) ?? 0));
+    for (const name of names) nextRound.set(name, round + 1);
+    (rounds[round] ??= []).push(claim);
+  }
+  return rounds;
+}
+
+/** New sessions have no row to lock beforehand, so every process must insert them in one order. */
+function bySessionId(a: Operation, b: Operation): number {
+  return Number(a.sessionId > b.sessionId) - Number(a.sessionId < b.sessionId);
+}
