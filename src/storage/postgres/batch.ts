@@ -15,12 +15,7 @@ export interface Operation {
   characters: number;
 }
 
-const RUN_BATCH = `
-  select turnflow.run_batch(
-    $1::text::text[], $2::text::turnflow.commit[], $3::text::turnflow.new_message[],
-    $4::text::turnflow.new_step[], $5::text::turnflow.new_reply[], $6::text::turnflow.claim[],
-    $7::text::integer[]
-  ) as results`;
+const RUN_BATCH = 'select turnflow.run_batch($1, $2, $3, $4, $5, $6, $7) as results';
 
 export function claimOperation(claim: Claim): Operation {
   const row = claimRow(claim);

@@ -94,10 +94,7 @@ export class PostgresSessionStorage implements SessionStorage {
     const { messages, steps, replies } = historyRows(head.id, unsaved);
     const answer = await this.value<{ session: SessionJson } | { refused: SaveRefusal }>(
       sql`turnflow.save_session(
-        ${jsonb(head)},
-        ${arrayOf(messages)}::text::turnflow.new_message[],
-        ${arrayOf(steps)}::text::turnflow.new_step[],
-        ${arrayOf(replies)}::text::turnflow.new_reply[],
+        ${jsonb(head)}, ${arrayOf(messages)}, ${arrayOf(steps)}, ${arrayOf(replies)},
         ${jsonb(extrasOf({ sessionId: head.id, frames, removedFrames: [], records: unsaved }))}
       )`,
     );
