@@ -28,7 +28,9 @@ export class Turns {
   private readonly effects = new Effects();
   private underWay = 0;
   private onIdle: (() => void) | undefined;
+  /** Aborts when closing begins, to refuse new turns. */
   private readonly closing = new AbortController();
+  /** Aborts when the grace period is over, or sooner if no turn is left. */
   private readonly closed = new AbortController();
 
   constructor(

@@ -82,7 +82,7 @@ test("a refused commit's rows do not ride on another commit of its session", asy
 });
 
 test('any text comes back from a batch as it went in', async () => {
-  const pieces = fc.constantFrom(...'"\\,(){} \n\t\'é', 'NULL', '\\"', '""', 'a');
+  const pieces = fc.constantFrom(...'"\\,(){} \n\t\'é😀', 'NULL', '\\"', '""', 'a');
   const texts = fc.sample(fc.string({ unit: pieces, maxLength: 6 }), { seed: 1, numRuns: 200 });
   await times(texts.length, async (_, index) => {
     const text = texts[index];
@@ -170,4 +170,29 @@ test('an effect saved while its session is being deleted is dropped without an e
   await blockedConnection(url);
   const [saved] = await Promise.all([saving, commit()]);
   expect(saved).toEqual(effect);
+});
+
+test('plans made while there was one session do not read them all once there are many', async () => {
+  const pool = new pg.Pool({ connectionString: await createDatabase(), max: 1 });
+  pools.push(pool);
+  const store = await PostgresSessionStorage.connect(pool);
+  const takeTurn = async (id) => store.commit(aCommit(await claimTurn(store, id)));
+  const { id } = await store.save(aSession());
+  await pool.query('alter table turnflow.sessions set (autovacuum_enabled = off)');
+  await pool.query('analyze turnflow.sessions');
+  await takeTurn(id);
+  await pool.query(
+    `select turnflow.insert_session($1::jsonb || jsonb_build_object('id', 'more ' || n))
+     from generate_series(1, 500) n`,
+    [aSession()],
+  );
+
+  // These counters move only within a transaction.
+  const read = `select (seq_tup_read + idx_tup_fetch)::int as count
+                from pg_stat_xact_user_tables where relname = 'sessions'`;
+  await pool.query('begin');
+  const before = (await pool.query(read)).rows[0].count;
+  expect(await takeTurn(id)).toBe(true);
+  expect((await pool.query(read)).rows[0].count - before).toBeLessThan(50);
+  await pool.query('rollback');
 });

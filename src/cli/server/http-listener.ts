@@ -16,8 +16,8 @@ const FLUSH_MS = 2000;
  * is touched. Requests that come early wait for the app.
  */
 export class HttpListener {
-  /** A set of the responses themselves would change so often as to keep dead ones in memory. */
-  private readonly lastResponses = new Map<Socket, ServerResponse>();
+  /** By socket: a set that changed with each request would keep dead responses in memory. */
+  private readonly lastResponses = new Map<Socket, ServerResponse | undefined>();
   private readonly early: Parameters<RequestListener>[] = [];
   private app: RequestListener = (...exchange) => this.early.push(exchange);
 
@@ -28,7 +28,7 @@ export class HttpListener {
   private readonly options = { keepAliveTimeout: KEEP_ALIVE_MS, ...this.classes };
 
   private readonly server = createServer(this.options, (req, res) => {
-    this.lastResponses.set(req.socket, res);
+    this.track(req.socket, res);
     if (!this.server.listening) res.setHeader('Connection', 'close');
     this.app(req, res);
   }).on('connection', (socket) => socket.once('close', () => this.lastResponses.delete(socket)));
@@ -68,6 +68,13 @@ export class HttpListener {
   }
 
   private unanswered(): ServerResponse[] {
-    return [...this.lastResponses.values()].filter((response) => !response.closed);
+    return [...this.lastResponses.values()].filter((response) => response !== undefined);
+  }
+
+  private track(socket: Socket, response: ServerResponse): void {
+    this.lastResponses.set(socket, response);
+    response.on('close', () => {
+      if (this.lastResponses.get(socket) === response) this.lastResponses.set(socket, undefined);
+    });
   }
 }

@@ -5,21 +5,18 @@ import type { Connection } from './connection.js';
 import { arrayOf, textElement } from './literals.js';
 
 /** A claim or a commit, written out when it is made, so that later changes to it do not count. */
-export interface Operation {
-  sessionId: string;
-  row: string;
-  /** Only a commit has it. */
-  history?: HistoryRows;
-  /** A claim's idempotency key. */
-  key?: string;
-  characters: number;
-}
+export type Operation = { sessionId: string; row: string; characters: number } & (
+  { kind: 'claim'; idempotencyKey: string | undefined } | { kind: 'commit'; history: HistoryRows }
+);
+
+type ClaimOperation = Extract<Operation, { kind: 'claim' }>;
 
 const RUN_BATCH = 'select turnflow.run_batch($1, $2, $3, $4, $5, $6, $7) as results';
 
 export function claimOperation(claim: Claim): Operation {
   const row = claimRow(claim);
-  return { sessionId: claim.sessionId, row, key: claim.idempotency?.key, characters: row.length };
+  const idempotencyKey = claim.idempotency?.key;
+  return { kind: 'claim', sessionId: claim.sessionId, row, idempotencyKey, characters: row.length };
 }
 
 export function commitOperation(commit: Commit): Operation {
@@ -27,7 +24,8 @@ export function commitOperation(commit: Commit): Operation {
   const row = commitRow(commit);
   const history = historyRows(sessionId, commit.records);
   const rows = [row, ...history.messages, ...history.steps, ...history.replies];
-  return { sessionId, row, history, characters: rows.reduce((sum, one) => sum + one.length, 0) };
+  const characters = rows.reduce((sum, one) => sum + one.length, 0);
+  return { kind: 'commit', sessionId, row, history, characters };
 }
 
 /** Runs operations as one transaction, and gives the result of each. */
@@ -36,11 +34,11 @@ export async function runBatch(
   operations: Operation[],
 ): Promise<Map<Operation, unknown>> {
   const sorted = operations.toSorted(bySessionId);
-  const commits = sorted.filter(({ history }) => history);
-  const rounds = inRounds(sorted.filter(({ history }) => !history));
+  const commits = sorted.filter((operation) => operation.kind === 'commit');
+  const rounds = inRounds(sorted.filter((operation) => operation.kind === 'claim'));
   const claims = rounds.flat();
   const rowsOf = (table: keyof HistoryRows): string[] =>
-    commits.flatMap(({ history }) => history?.[table] ?? []);
+    commits.flatMap(({ history }) => history[table]);
   const lists = [
     sorted.map(({ sessionId }) => textElement(sessionId)),
     commits.map(({ row }) => row),
@@ -57,11 +55,11 @@ export async function runBatch(
 }
 
 /** Claims are granted as a set, so one that shares a session or a key goes in a later set. */
-function inRounds(claims: Operation[]): Operation[][] {
-  const rounds: Operation[][] = [];
+function inRounds(claims: ClaimOperation[]): ClaimOperation[][] {
+  const rounds: ClaimOperation[][] = [];
   const nextRound = new Map<string, number>();
   for (const claim of claims) {
-    const names = claim.key === undefined ? [claim.sessionId] : [claim.sessionId, claim.key];
+    const names = [claim.sessionId, claim.idempotencyKey].filter((name) => name !== undefined);
     const round = Math.max(...names.map((name) => nextRound.get(name) ?? 0));
     for (const name of names) nextRound.set(name, round + 1);
     (rounds[round] ??= []).push(claim);

@@ -24,7 +24,7 @@ const LOCK_NOT_AVAILABLE = '55P03';
 
 /**
  * Sends the claims and commits that are ready together as one statement, so that they share a
- * round trip and a flush to disk. It never waits for company: a lone one leaves at once.
+ * round trip and a flush to disk. With no batch under way, they leave at once.
  */
 export class GroupCommit {
   private readonly queue: Entry[] = [];
@@ -59,7 +59,7 @@ export class GroupCommit {
     });
   }
 
-  /** A batch costs as much as ten of its entries, so a few wait for a far larger one to return. */
+  /** A batch's fixed cost is large, so a second waits until it is half the first's size. */
   private isWorthSending(): boolean {
     const { queue, inFlight } = this;
     const [other = 0] = inFlight;
@@ -75,7 +75,7 @@ export class GroupCommit {
     let characters = 0;
     for (const { operation } of queue) {
       if (count === most || characters > MAX_CHARACTERS) break;
-      if (operation.history) {
+      if (operation.kind === 'commit') {
         // A commit's rows are known by their session, so a second one waits for the next batch.
         if (committing.has(operation.sessionId)) break;
         committing.add(operation.sessionId);

@@ -1,6 +1,8 @@
 // Arrays and rows in the text form that Postgres reads. They travel as parameters, never as SQL.
 
 const PLAIN = /^[\w.:-]+$/;
+const CONTROL = /[^ -\uffff]/;
+const BETWEEN_CONTROLS = /[ -\uffff]+/g;
 
 /** Undefined is null. */
 export type Field = string | number | boolean | undefined;
@@ -11,21 +13,38 @@ export function arrayOf(elements: readonly (string | number)[]): string {
 }
 
 export function textElement(text: string): string {
-  return `"${text.replace(/["\\]/g, '\\$&')}"`;
+  return `"${escape(text)}"`;
 }
 
-/** Text in a row is quoted twice: once as the row's field, and again as part of an element. */
 export function rowElement(fields: Field[]): string {
   let row = '';
   let separator = '';
   for (const field of fields) {
-    row += separator + (typeof field === 'string' ? quoteTwice(field) : (field ?? ''));
+    row += separator + fieldOf(field);
     separator = ',';
   }
   return `"(${row})"`;
 }
 
-function quoteTwice(text: string): string {
+function fieldOf(field: Field): string | number | boolean {
+  if (field === undefined || field === null) return '';
+  if (typeof field === 'number' || typeof field === 'boolean') return field;
+  // An object can come only from a session made by hand, and must not spill into other fields.
+  const text = typeof field === 'string' ? field : JSON.stringify(field);
   if (PLAIN.test(text)) return text;
-  return `\\"${text.replace(/\\/g, '\\\\\\\\').replace(/"/g, '\\"\\"')}\\"`;
+  // Quoted as the row's field, and escaped again as part of the array's element.
+  return escape(textElement(text));
+}
+
+/**
+ * Puts a backslash before each quote and backslash. JSON.stringify does that ten times as fast as
+ * `replace`, but must see no control or half surrogate, whose escapes Postgres would not know.
+ */
+function escape(given: string): string {
+  const text = given.toWellFormed();
+  return CONTROL.test(text) ? text.replace(BETWEEN_CONTROLS, asInJson) : asInJson(text);
+}
+
+function asInJson(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
 }

@@ -1,4 +1,7 @@
 -- The two operations of a turn. src/storage/claim.ts and commit.ts say what each promises.
+--
+-- Each join to sessions repeats its key as "s.id = any (...)". Without that, a plan made while the
+-- table held a row or two would go on walking all of it.
 
 create type turnflow.claim as (
   session_id text, token uuid, lease_ms integer, trigger jsonb, owner text, shapes jsonb,
@@ -127,7 +130,7 @@ end
 $$;
 
 -- Grants the claims at these positions, and gives an answer to every claim.
-create function turnflow.grant_claims(claims turnflow.claim[], granted integer[], refusals json[])
+create function turnflow.answer_claims(claims turnflow.claim[], granted integer[], refusals json[])
 returns json[] language plpgsql as $$
 declare
   at timestamptz := turnflow.clock();
@@ -159,6 +162,7 @@ begin
       updated_at = at
     from given
     where s.id = given.session_id
+      and s.id = any (array(select session_id from unnest(claims)))
     returning position, cause, has_message, s.id, s.message_count, row_to_json(s) as session
   ), messages as (
     insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
@@ -184,7 +188,7 @@ begin
 end
 $$;
 
--- Answers claims in order. No two of them may share a session or an idempotency key.
+-- Decides claims, and answers in order. No two of them may share a session or an idempotency key.
 create function turnflow.claim_sessions(claims turnflow.claim[]) returns json[]
 language plpgsql as $$
 declare
@@ -207,6 +211,7 @@ begin
     select c.ordinality::integer as position, s as session
     from unnest(claims) with ordinality c
     join turnflow.sessions s on s.id = c.session_id
+    where s.id = any (array(select session_id from unnest(claims)))
     for no key update of s
   loop
     continue when answers[held.position] is not null;
@@ -216,7 +221,7 @@ begin
     end if;
   end loop;
 
-  return turnflow.grant_claims(claims, granted, answers);
+  return turnflow.answer_claims(claims, granted, answers);
 end
 $$;
 
@@ -261,6 +266,7 @@ begin
       updated_at = at
     from unnest(commits) c
     where s.id = c.session_id and s.lease_token = c.token and s.version = c.version
+      and s.id = any (array(select session_id from unnest(commits)))
     returning c.session_id, c.extras
   )
   select coalesce(array_agg(session_id), '{}'), jsonb_agg(extras) filter (where extras is not null)
