@@ -5,9 +5,9 @@ import { randomStream } from './random.js';
 /** Long enough for a lease to lapse, for a sweep to notice, and for the turn to end elsewhere. */
 const pastTakeover = (random) => LEASE_MS + SLOW_WORK_MS + random.between(1500, 2000);
 
-/** Keys of a commit's `progress` and of a claim's `trigger`, as they are quoted in a batch. */
-const COMMIT = /\\"cameFrom\\"/;
-const CLAIM = /\\"message\\"/;
+/** From a commit's `progress` and a claim's `trigger`, whose quotes are escaped in a batch. */
+const COMMIT = /"cameFrom\\/;
+const CLAIM = /"message\\/;
 
 /** Each does its harm, undoes it, and says whether it hit anything. */
 export const FAULTS = {
