@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { marked } from 'marked';
 
@@ -22,9 +22,10 @@ export function readPage(path) {
   return { path, text, tokens };
 }
 
-export const pages = readdirSync(join(ROOT, 'docs'))
+export const pages = readdirSync(join(ROOT, 'docs'), { recursive: true })
   .filter((name) => name.endsWith('.md'))
-  .map((name) => `docs/${name}`)
+  .map((name) => `docs/${name.replaceAll(sep, '/')}`)
+  .sort()
   .concat('README.md')
   .map(readPage);
 

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join, posix } from 'node:path';
 import Slugger from 'github-slugger';
 import { blocks, LANGUAGES, pages, readPage, ROOT } from './manual.js';
 
@@ -11,9 +11,17 @@ function anchorsOf(path) {
   return tokens.filter(({ type }) => type === 'heading').map((h) => slugger.slug(plainText(h)));
 }
 
-function resolves(href, from) {
-  const [file, anchor] = href.split('#');
-  const path = file === '' ? from : join(dirname(from), file);
+/** A page's relative links, each with the path from the root that it leads to. */
+function linksOf({ path: from, tokens }) {
+  return tokens
+    .filter(({ href }) => href !== undefined && !URL.canParse(href))
+    .map(({ href }) => {
+      const [file, anchor] = href.split('#');
+      return { href, anchor, path: file === '' ? from : posix.join(posix.dirname(from), file) };
+    });
+}
+
+function resolves({ path, anchor }) {
   if (!existsSync(join(ROOT, path))) return false;
   return anchor === undefined || anchorsOf(path).includes(anchor);
 }
@@ -25,12 +33,22 @@ test('every block is in a language that these tests know', () => {
 });
 
 test('every relative link leads to a file, and every anchor to a heading', () => {
-  const broken = pages.flatMap(({ path, tokens }) =>
-    tokens
-      .filter(({ href }) => href !== undefined && !URL.canParse(href) && !resolves(href, path))
-      .map(({ href }) => `${path}: ${href}`),
+  const broken = pages.flatMap((page) =>
+    linksOf(page)
+      .filter((link) => !resolves(link))
+      .map(({ href }) => `${page.path}: ${href}`),
   );
   expect(broken).toEqual([]);
+});
+
+test("the README links every page, directly or through a folder's own README", () => {
+  const linked = new Set(['README.md']);
+  // A set's loop also visits what is added meanwhile, so an index may link another.
+  for (const path of linked) {
+    const index = pages.find((page) => page.path === path && posix.basename(path) === 'README.md');
+    for (const link of index ? linksOf(index) : []) linked.add(link.path);
+  }
+  expect(pages.map(({ path }) => path).filter((path) => !linked.has(path))).toEqual([]);
 });
 
 test('every function and class of the package is named on some page', () => {
