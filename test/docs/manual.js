@@ -11,6 +11,7 @@ export const LANGUAGES = {
   workflow: ['yaml'],
   sql: ['sql'],
   shell: ['sh', 'console'],
+  diagram: ['mermaid'],
   output: ['text'],
 };
 

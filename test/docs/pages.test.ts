@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import Slugger from 'github-slugger';
-import { blocks, LANGUAGES, pages, readPage, ROOT } from './manual.js';
+import { isFinished, SESSION_STATUSES } from '../../src/graph/frames/session-status.js';
+import { blocks, blocksOf, LANGUAGES, pages, readPage, ROOT } from './manual.js';
 
 const plainText = (token) => token.tokens?.map(plainText).join('') ?? token.text;
 
@@ -65,4 +66,17 @@ test('every function and class of the package is named on some page', () => {
     .flatMap(({ text }) => text.split(/\W+/));
   expect(values).toEqual(expect.arrayContaining(['FlowRunner', 'storageCases']));
   expect(values.filter((name) => !inCode.includes(name))).toEqual([]);
+});
+
+test('the one diagram names every status, and ends at just those that are final', () => {
+  const diagrams = blocksOf('diagram');
+  expect(diagrams.map(({ page }) => page)).toEqual(['docs/concepts.md']);
+  const arrows = [...diagrams[0].text.matchAll(/(\S+) --> ([^\s:]+)/g)];
+  const entered = new Set(arrows.map(([, , to]) => to));
+  const leading = (leads) => new Set(arrows.flatMap(([, from, to]) => (leads(to) ? from : [])));
+  const unfinished = SESSION_STATUSES.filter((status) => !isFinished(status));
+  expect(entered).toEqual(new Set([...SESSION_STATUSES, '[*]']));
+  expect(leading((to) => to === '[*]')).toEqual(new Set(SESSION_STATUSES.filter(isFinished)));
+  expect(leading((to) => to !== '[*]')).toEqual(new Set(['[*]', ...unfinished]));
+  expect(leading((to) => to === 'Cancelled')).toEqual(new Set(unfinished));
 });
