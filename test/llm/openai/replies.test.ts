@@ -173,7 +173,7 @@ test('tokens are summed on the step, even a failed one, for the documented query
     };
     await runTask(failing, { retry: { attempts: 2, backoffMs: 1 } }, storage);
 
-    const page = await readFile(new URL('../../../docs/model-servers.md', import.meta.url), 'utf8');
+    const page = await readFile(new URL('../../../docs/models.md', import.meta.url), 'utf8');
     expect(await query(url, /```sql\n(.*?)```/s.exec(page)[1])).toEqual([
       { graph_id: 'support', task_id: 'answer', input_tokens: '33', output_tokens: '21' },
     ]);
