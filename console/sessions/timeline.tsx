@@ -53,6 +53,12 @@ function StepFacts({ step }: { step: Step }) {
           <Value value={changes} />
         </details>
       )}
+      {Object.keys(step.appended ?? {}).length > 0 && (
+        <details>
+          <summary>Added to {Object.keys(step.appended ?? {}).join(', ')}</summary>
+          <Value value={step.appended} />
+        </details>
+      )}
       {removed.length > 0 && <p class="muted">Removed {removed.join(', ')}</p>}
       {notes && (
         <details>

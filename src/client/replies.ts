@@ -113,6 +113,8 @@ export interface Step<State = AnyState> {
   action: string;
   changes: Partial<State>;
   removed: string[];
+  /** The items that the step added to lists, by key. */
+  appended?: Record<string, unknown[]>;
   error?: string | null;
   notes?: Record<string, unknown> | null;
   attempts: number;

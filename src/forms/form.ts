@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { AnyState, Context, ReadContext } from '../graph/context.js';
 import { withJumps } from '../graph/edge.js';
 import { suggest } from '../graph/suggest.js';
-import type { TaskFunction, TaskResult } from '../graph/task.js';
+import { pureIf, type TaskFunction, type TaskResult } from '../graph/task.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import type { Json, JsonObject } from '../graph/values/json.js';
 import type { Field, ValuesOf } from './field.js';
@@ -53,10 +53,13 @@ export function form<const Into extends string, const Fields extends Record<stri
   const spec = toFormSpec(options);
   const wording = new Wording(spec);
   const names = spec.fields.map(({ name }) => name);
+  // These are the parts that are awaited, and so may reach outside.
+  const isPure =
+    !options.model && !options.answer && !Object.values(options.fields).some(({ check }) => check);
   const taskOf = <State, Payload>(part: Part): TaskFunction<State, Payload> => {
     const run = (ctx: Context) => runForm(scopeOf(spec, wording, ctx), part, ctx);
     const jumps = { cancel: spec.onCancel, expire: spec.onExpire };
-    return withJumps(run, jumps) as unknown as TaskFunction<State, Payload>;
+    return pureIf(isPure, withJumps(run, jumps)) as unknown as TaskFunction<State, Payload>;
   };
   const shape = spec.fields.map((field) => [field.name, valueSchema(field).optional()] as const);
   const state = z.object({ [spec.into]: z.object(Object.fromEntries(shape)).optional() });

@@ -73,6 +73,8 @@ function* taskOptionFaults(task: Task): Iterable<string> {
     yield `Task "${id}" runs other tasks. Put timeoutMs and retry on those.`;
   }
   if (typeof run !== 'function') yield `Task "${id}" has no function to run.`;
+  if (typeof (task.pure ?? false) !== 'boolean')
+    yield `pure of task "${id}" must be true or false.`;
   yield* outOfRange(`timeoutMs of task "${id}"`, timeoutMs, 1);
   if (retry === undefined) return;
   if (retry?.attempts === undefined) {

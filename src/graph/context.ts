@@ -104,6 +104,11 @@ export interface ReadContext<State = AnyState, Payload = Json> {
   readonly input: string | undefined;
   /** This turn's structured part, checked by the graph's `payload` schema. */
   readonly payload: Payload | undefined;
+  /**
+   * The payload, not copied, for code that never changes it.
+   * @internal
+   */
+  sharedPayload(): Json | undefined;
   /** The files that came with this turn's message. */
   readonly attachments: readonly Attachment[];
   /** True only when this task paused and the turn answers that pause. */
@@ -156,6 +161,8 @@ export interface Context<State = AnyState, Payload = Json> extends ReadContext<S
   scratchState(): Pick<Context, 'get' | 'getAll' | 'set'>;
   /** Stores a copy of a JSON value. Anything else is refused with its path. */
   set<Key extends keyof State & string>(key: Key, value: State[Key]): void;
+  /** Adds an item to the end of a list. The step stores the item, and not the list. */
+  append<Key extends keyof State & string>(key: Key, item: (State[Key] & unknown[])[number]): void;
   remove(key: keyof State & string): void;
   /** Removes every key. */
   clear(): void;
@@ -195,4 +202,16 @@ export interface Context<State = AnyState, Payload = Json> extends ReadContext<S
     effect: (key: string) => Result | Promise<Result>,
     options?: OnceOptions,
   ): Promise<Result>;
+}
+
+/** A context with some members replaced. A spread would read `payload`, and so copy it. */
+export function contextWith<Given extends object>(
+  ctx: Given,
+  members: Partial<NoInfer<Given>>,
+): Given {
+  const copy: Record<string, unknown> = {};
+  for (const key in ctx) if (key !== 'payload') copy[key] = ctx[key];
+  const payload = Object.getOwnPropertyDescriptor(ctx, 'payload');
+  if (payload) Object.defineProperty(copy, 'payload', payload);
+  return Object.assign(copy, members) as Given;
 }

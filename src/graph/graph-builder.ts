@@ -140,5 +140,7 @@ function fromObject(task: Task, options: TaskOptions | undefined): Task {
   // A class instance keeps `run` on its prototype, and may use `this` in it.
   const run =
     typeof task.run === 'function' ? Object.assign(task.run.bind(task), task.run) : task.run;
-  return { id: task.id, timeoutMs: task.timeoutMs, retry: task.retry, ...options, run };
+  const { id, timeoutMs, retry, pure } = task;
+  // A task written before `pure` existed may have a member of that name for purposes of its own.
+  return { id, timeoutMs, retry, ...(typeof pure === 'boolean' && { pure }), ...options, run };
 }

@@ -1,6 +1,6 @@
 import type { AnyState, ReadContext } from './context.js';
 import { NextAction } from './next-action.js';
-import type { TaskFunction } from './task.js';
+import { pureIf, type TaskFunction } from './task.js';
 import { TurnflowError } from './turnflow-error.js';
 import type { Json } from './values/json.js';
 import { isName, NAME_RULE } from './values/names.js';
@@ -32,7 +32,7 @@ export function handOver<State = AnyState, Payload = Json>(
     throw new TurnflowError('invalid_graph', message);
   }
   const { role, expiresInMs } = options;
-  return (ctx) => {
+  return pureIf<TaskFunction<State, Payload>>(true, (ctx) => {
     if (ctx.decision) return { next: NextAction.ContinueAndExecute };
     const read = <Value>(given: Given<Value, State, Payload>): Value =>
       typeof given === 'function' ? (given as (from: typeof ctx) => Value)(ctx) : given;
@@ -41,7 +41,7 @@ export function handOver<State = AnyState, Payload = Json>(
       response: read(options.response),
       next: handingOver(NextAction.WaitForApproval({ role, summary, details, expiresInMs })),
     };
-  };
+  });
 }
 
 /** Marks a wait for an approval as a hand-over. */

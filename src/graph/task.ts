@@ -54,6 +54,11 @@ export interface TaskOptions {
   /** Fails an attempt that takes longer, and aborts its `ctx.signal`. */
   timeoutMs?: number | undefined;
   retry?: RetryOptions | undefined;
+  /**
+   * The task touches nothing outside `ctx`, so it may start before the previous step is stored.
+   * The two then share a commit.
+   */
+  pure?: boolean | undefined;
 }
 
 /** A task as an object, for `addTask(task)`. */
@@ -65,6 +70,18 @@ export interface Task<
 > extends TaskOptions {
   readonly id: Id;
   run: TaskFunction<State, Payload, Result>;
+}
+
+/** Shared by all copies of the package, as a workflow may import another than the command runs. */
+const PURE = Symbol.for('turnflow.pure');
+
+/** Makes `pure` the default of every task that runs this function. */
+export function pureIf<Run extends object>(isPure: boolean | undefined, run: Run): Run {
+  return isPure ? Object.assign(run, { [PURE]: true }) : run;
+}
+
+export function isPure({ pure, run }: { pure?: boolean | undefined; run: object }): boolean {
+  return pure ?? PURE in run;
 }
 
 /** A result as it is stored. */

@@ -1,4 +1,4 @@
-import type { AnyState, Context } from '../graph/context.js';
+import { contextWith, type AnyState, type Context } from '../graph/context.js';
 import type { Json } from '../graph/values/json.js';
 import { NextAction } from '../graph/next-action.js';
 import type { TaskFunction, TaskResult } from '../graph/task.js';
@@ -46,7 +46,7 @@ export async function speak<State, Payload>(
 ): Promise<Omit<TaskResult, 'next'>> {
   const writer = new ResponseWriter(ctx);
   const { emitToken } = writer;
-  const reply = await askModel({ ...ctx, emitToken }, { stream: true, ...options });
+  const reply = await askModel(contextWith(ctx, { emitToken }), { stream: true, ...options });
   const said = toResponse(ctx, reply);
   writer.endParagraph(said.response);
   return { output: reply.text, ...said };

@@ -1,3 +1,4 @@
+import { contextWith } from '../graph/context.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 
 export const DEFAULT_MODEL_TIMEOUT_MS = 120_000;
@@ -47,5 +48,7 @@ export function withinTime<Ctx extends { signal: AbortSignal }, Result>(
   call: (ctx: Ctx) => Promise<Result>,
 ): Promise<Result> {
   if (timeoutMs === undefined) return call(ctx);
-  return withDeadline(timeoutMs, ctx.signal, (signal) => call({ ...ctx, signal }));
+  return withDeadline(timeoutMs, ctx.signal, (signal) =>
+    call(contextWith(ctx, { signal } as Partial<Ctx>)),
+  );
 }

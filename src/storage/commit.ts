@@ -33,7 +33,8 @@ export interface Commit extends Lease {
   /** The session's version before this commit. A later one means that it was already applied. */
   version: number;
   head: SessionHead;
-  state: StateChanges;
+  /** A list that was appended to is given whole. */
+  state: Omit<StateChanges, 'appended'>;
   /** Child frames to write, and the ids of those to delete. No id is in both. */
   frames: Frame[];
   removedFrames: string[];

@@ -25,6 +25,8 @@ export interface Step {
   /** The state keys that the step set, with their new values. */
   changes: JsonObject;
   removed: string[];
+  /** The items that the step added to lists, by key. Those keys are not in `changes`. */
+  appended?: Record<string, Json[]>;
   /** The changes stayed with a child, and reach the session only if a join merges them. */
   local?: true;
   /**

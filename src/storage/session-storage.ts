@@ -60,6 +60,8 @@ export interface SessionStorage {
    * a claim with a `staff` trigger.
    */
   supportsFullApprovals?(): boolean;
+  /** True for a store that keeps a step's `appended`. */
+  supportsAppend?(): boolean;
   /** A store with this method stores the `events` of each claim, commit and cancel. */
   outbox?(): OutboxStore;
   /** A store with this method also applies the `OverviewFilters` of a query in `list`. */

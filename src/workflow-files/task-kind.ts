@@ -11,6 +11,8 @@ export interface TaskKind<Settings extends z.ZodObject = z.ZodObject> {
   settings: Settings;
   /** The settings that may hold no `{{ }}`, so that no user's text can choose them. */
   fixed?: readonly string[];
+  /** Its tasks touch nothing outside `ctx`, and so may share a commit with the step before. */
+  pure?: boolean | undefined;
   /**
    * Makes the task, from settings whose `{{ }}` are filled in. With any `{{ }}` among them it is
    * called each time the task runs, and otherwise once, at load.

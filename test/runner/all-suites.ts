@@ -1,4 +1,5 @@
 import { actionsSuite } from './turn/actions.suite.js';
+import { appendSuite } from './turn/append.suite.js';
 import { approvalsSuite } from './claim/approvals.suite.js';
 import { arrivalSuite } from './claim/arrival.suite.js';
 import { attachmentsSuite } from './turn/attachments.suite.js';
@@ -25,6 +26,7 @@ import { misuseSuite } from './turn/misuse.suite.js';
 import { onceSuite } from './turn/once.suite.js';
 import { outboxSuite } from './outbox/outbox.suite.js';
 import { parallelSuite } from './composition/parallel.suite.js';
+import { pureSuite } from './turn/pure.suite.js';
 import { retriesSuite } from './turn/retries.suite.js';
 import { signalsSuite } from './claim/signals.suite.js';
 import { streamsSuite } from './events/streams.suite.js';
@@ -51,6 +53,8 @@ const SUITES = {
   retries: retriesSuite,
   durableRetries: durableRetriesSuite,
   values: valuesSuite,
+  append: appendSuite,
+  pure: pureSuite,
   misuse: misuseSuite,
   once: onceSuite,
   line: lineSuite,

@@ -1,4 +1,10 @@
-import type { AnyState, Context, ReadContext, RepairFeedback } from '../context.js';
+import {
+  contextWith,
+  type AnyState,
+  type Context,
+  type ReadContext,
+  type RepairFeedback,
+} from '../context.js';
 import type { ChildSpec } from '../frames/frame.js';
 import { copyJson, type Json } from '../values/json.js';
 import { NextAction } from '../next-action.js';
@@ -39,6 +45,7 @@ export function checkAndRepair<State = AnyState, Payload = Json>(
   const graph = toGraph(run, 'attempt');
 
   return compose({
+    mayReachOutside: true,
     kind: 'checkAndRepair',
     graphs: new Map([['', graph]]),
     graphOf: () => graph,
@@ -53,7 +60,7 @@ export function checkAndRepair<State = AnyState, Payload = Json>(
         const state = getAll();
         return Object.hasOwn(state, key) ? state[key] : undefined;
       };
-      const seen = { ...ctx, get, getAll, repair: copyJson(child.repair) };
+      const seen = contextWith(ctx, { get, getAll, repair: copyJson(child.repair) });
       const findings = toFindings(await check(copyJson(output), seen));
       const { attempt } = child.repair as RepairFeedback;
       const feedback = judge(ctx, [{ attempt, output, findings }], attempts);

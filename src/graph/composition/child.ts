@@ -22,7 +22,7 @@ export function toGraph<State, Payload>(child: Child<State, Payload>, id: string
     misuse(`"${id}" must be a task or a graph. Did you call build()?`);
   }
   const run = Object.assign(given.run.bind(given), given.run);
-  const task = { id, run, timeoutMs: given.timeoutMs, retry: given.retry };
+  const task = { id, run, timeoutMs: given.timeoutMs, retry: given.retry, pure: given.pure };
   const definition = { id, options: {}, tasks: [task], edges: [], startTaskId: id };
   const faults = findFaults(definition);
   if (faults.length > 0) misuse(faults.join(' '));

@@ -3,7 +3,7 @@ import type { ChildSpec } from '../frames/frame.js';
 import { COMPOSITION, type Graph, type Nesting } from '../graph.js';
 import type { Json, JsonObject } from '../values/json.js';
 import type { StateChanges } from '../values/state-draft.js';
-import type { Task, TaskFunction, TaskResult } from '../task.js';
+import { pureIf, type Task, type TaskFunction, type TaskResult } from '../task.js';
 import { TurnflowError, type ErrorCode } from '../turnflow-error.js';
 
 /** A child as its parent finds it. */
@@ -35,6 +35,8 @@ export interface Composition extends Nesting {
   fork(ctx: ParentContext): ChildSpec[];
   /** Not called when a child has failed. It may fork again. */
   join(ctx: ParentContext, children: ChildEnd[]): TaskResult | Promise<TaskResult>;
+  /** Its fork or its join awaits code of the author's, which may reach outside. */
+  mayReachOutside?: boolean;
   /** The state key in which the join stores its children's results. */
   into?: string | undefined;
   /** How many children may be open at once, whether they run or wait. Default: all. */
@@ -65,7 +67,10 @@ export function compose<State, Payload>(composition: Composition): TaskFunction<
     const specs = composition.fork(ctx);
     return specs.length === 0 ? composition.join(ctx, []) : forkTo(specs);
   };
-  const task = Object.assign(run, { [COMPOSITION]: composition });
+  const task = pureIf(
+    !composition.mayReachOutside,
+    Object.assign(run, { [COMPOSITION]: composition }),
+  );
   return task as unknown as TaskFunction<State, Payload>;
 }
 

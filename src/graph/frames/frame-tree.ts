@@ -3,7 +3,13 @@ import type { ChildSpec, Frame } from './frame.js';
 import type { Graph } from '../graph.js';
 import type { Json, JsonObject } from '../values/json.js';
 import { SignalBuffer, type Signal } from './signal-buffer.js';
-import { StateDraft, type StateChanges, type StateView } from '../values/state-draft.js';
+import {
+  keysChangedBy,
+  StateDraft,
+  type StateChanges,
+  type StateView,
+} from '../values/state-draft.js';
+import { joinLists } from '../values/value-size.js';
 
 /** The root of a session's position, and its state, as stored. */
 export interface StoredTree {
@@ -84,7 +90,7 @@ export class FrameTree {
 
   /** Applies a step's changes to the nearest frame with writes of its own, or else the session. */
   write(node: FrameNode, changes: StateChanges): void {
-    const keys = [...changes.removed, ...Object.keys(changes.set)];
+    const keys = keysChangedBy(changes);
     if (keys.length === 0) return;
     const { frame, parent } = node;
     if (parent && !frame.writes) return this.write(parent, changes);
@@ -94,6 +100,9 @@ export class FrameTree {
     }
     for (const key of changes.removed) this.state.delete(key);
     for (const [key, value] of Object.entries(changes.set)) this.state.set(key, value);
+    for (const [key, items] of Object.entries(changes.appended ?? {})) {
+      this.state.set(key, joinLists(this.state.get(key), items));
+    }
     for (const key of keys) this.changedKeys.add(key);
   }
 

@@ -16,7 +16,12 @@ export function cleanText(text: string): string {
 
 /** The order in which jsonb returns keys: shorter first, then by UTF-8 bytes. */
 export function compareKeys(a: string, b: string): number {
-  return Buffer.byteLength(a) - Buffer.byteLength(b) || Buffer.from(a).compare(Buffer.from(b));
+  const bytes = Buffer.byteLength(a);
+  const longer = bytes - Buffer.byteLength(b);
+  if (longer !== 0) return longer;
+  // ASCII compares as its bytes do, without the two buffers.
+  if (bytes === a.length && bytes === b.length) return Number(a > b) - Number(a < b);
+  return Buffer.from(a).compare(Buffer.from(b));
 }
 
 /**

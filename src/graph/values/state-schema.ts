@@ -41,10 +41,19 @@ export class StateSchema {
 
   /** The value as it will be stored under the key. */
   check(key: string, value: unknown): Json {
+    this.assertHasKey(key);
+    return this.checkIfKnown(key, toValue(value, key));
+  }
+
+  assertHasKey(key: string): void {
     if (this.schema && !this.otherKeys && !this.fields.has(key)) {
       refuse(`The state has no key "${key}".${suggest(key, this.fields.keys())}`);
     }
-    return this.checkIfKnown(key, toValue(value, key));
+  }
+
+  /** Checks new items without the rest of their list. Undefined when a rule needs the whole. */
+  checkItems(key: string, items: Json[]): Json[] | undefined {
+    return this.checksItemsAlone(key) ? (this.checkIfKnown(key, items) as Json[]) : undefined;
   }
 
   /** As `check`, but a key that no schema lists passes: a child may have keys of its own. */
@@ -70,6 +79,11 @@ export class StateSchema {
     }
   }
 
+  private checksItemsAlone(key: string): boolean {
+    const field = this.fields.get(key) ?? this.otherKeys;
+    return (!field || isPlainList(field)) && (this.outer?.checksItemsAlone(key) ?? true);
+  }
+
   /** Made afresh for each session, since a default may be a function that gives an id or a time. */
   private makeDefaults(): [string, Json][] {
     return [...this.fields].flatMap(([key, field]): [string, Json][] => {
@@ -78,6 +92,14 @@ export class StateSchema {
       return value === undefined ? [] : [[key, toValue(value, key)]];
     });
   }
+}
+
+/** Whether a field takes any list whose items each pass. */
+function isPlainList({ def }: z.ZodType): boolean {
+  if (def.checks?.length) return false;
+  const isWrapper = ['optional', 'nullable', 'default', 'prefault'].includes(def.type);
+  if (isWrapper) return isPlainList((def as unknown as { innerType: z.ZodType }).innerType);
+  return ['array', 'any', 'unknown'].includes(def.type);
 }
 
 /** What a schema demands of the keys that it does not name. Undefined when it allows none. */

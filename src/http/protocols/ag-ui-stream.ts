@@ -50,8 +50,10 @@ async function* eventsOf(run: Run): AsyncGenerator<AGUIEvent> {
       const { response, ...problem } = data;
       const metadata = { turnflow: { problem } };
       yield { type: EventType.RUN_ERROR, message: data.detail, code: data.code, metadata };
-    } else if (name === 'task_end' && Object.keys(data.changes).length + data.removed.length > 0) {
-      yield* snapshot(run, { status: 'Running', approvals: [] });
+    } else if (name === 'task_end') {
+      const changed =
+        Object.keys({ ...data.changes, ...data.appended }).length + data.removed.length;
+      if (changed > 0) yield* snapshot(run, { status: 'Running', approvals: [] });
     }
   }
 }

@@ -114,6 +114,7 @@ function detachedStore(session: Session, unsaved: Records, storage?: SessionStor
       session.version === 0 ? undefined : past().getAttachment?.(...key),
     getAttachmentChunk: async (...key) => past().getAttachmentChunk?.(...key),
     supportsFullApprovals: () => !storage || (storage.supportsFullApprovals?.() ?? false),
+    supportsAppend: () => !storage || (storage.supportsAppend?.() ?? false),
     async saveEffect(_id, effect) {
       unsaved.effects.push(effect);
       effects.set(effect.key, effect);

@@ -22,7 +22,9 @@ export function forkPoint(session: Session, all: Step[], seq: number): ForkPoint
   const later = all.slice(steps.length);
   const [next] = later;
   // A migration changes the state and perhaps the task's name. Both are known only after it.
-  const rebased = next?.base ? [...steps, { ...next, changes: {}, removed: [] }] : steps;
+  const rebased = next?.base
+    ? [...steps, { ...next, changes: {}, removed: [], appended: {} }]
+    : steps;
   const nextMigration = later.slice(1).find((step) => step.base);
   return {
     steps,
@@ -52,9 +54,9 @@ function outsideCompositions(steps: Step[], seq: number): number {
 
 function replay(steps: Step[]): JsonObject {
   let state = new StateDraft(viewOf({}));
-  for (const { base, local, changes, removed } of steps) {
+  for (const { base, local, changes, removed, appended } of steps) {
     if (base) state = new StateDraft(viewOf(base.state));
-    if (!local) state.apply({ set: changes, removed });
+    if (!local) state.apply({ set: changes, removed, appended });
   }
   return objectOf(state);
 }

@@ -3,7 +3,7 @@ import type { ChildEnd, Composition } from '../../graph/composition/composition.
 import { compositionAt, subtree, type FrameNode } from '../../graph/frames/frame-node.js';
 import type { FrameTree } from '../../graph/frames/frame-tree.js';
 import type { Frame } from '../../graph/frames/frame.js';
-import { copyOnRead } from '../../graph/values/state-draft.js';
+import { copyOnRead, withDefaults } from '../../graph/values/state-access.js';
 import { retry } from '../../graph/frames/trigger.js';
 import type { TurnScope } from './turn-scope.js';
 
@@ -15,7 +15,8 @@ const LONGEST_BACKOFF_MS = 10_000;
 
 export function endOf(tree: FrameTree, child: FrameNode): ChildEnd {
   const { frame } = child;
-  const state = (): ReturnType<ChildEnd['state']> => copyOnRead(tree.stateOf(child), child.schema);
+  const state = (): ReturnType<ChildEnd['state']> =>
+    copyOnRead(withDefaults(tree.stateOf(child), child.schema));
   const status = hasEnded(frame) ? (frame.status as ChildEnd['status']) : 'open';
   return { ...frame, name: frame.name ?? '', status, state };
 }

@@ -13,7 +13,13 @@ import {
 } from '../../storage/records.js';
 import type { SessionStorage } from '../../storage/session-storage.js';
 import type { Hidden, Progress, Session } from '../../storage/session.js';
-import type { StepResponse } from '../events/turn-event.js';
+import {
+  eventsOf,
+  type LiveEvent,
+  type StepResponse,
+  type TurnEvent,
+} from '../events/turn-event.js';
+import { CommitQueue } from './commit-queue.js';
 import { hiddenAtStart, hidesItems, withForks } from './hidden-record.js';
 import type { HistoryChanges, VisibleMessages } from './history-draft.js';
 import { makeFinal } from './take-back.js';
@@ -29,6 +35,7 @@ export interface TurnStore extends Pick<
   | 'getEffect'
   | 'saveEffect'
   | 'supportsFullApprovals'
+  | 'supportsAppend'
   | 'getAttachment'
   | 'getAttachmentChunk'
 > {
@@ -55,6 +62,7 @@ export class Journal {
   output: TurnResult['output'];
 
   readonly offer: Offer = {};
+  readonly commits: CommitQueue;
 
   private readonly responses: string[] = [];
   private readonly stepResponses = new Map<number, StepResponse>();
@@ -63,15 +71,19 @@ export class Journal {
   private messageCount: number;
   private committedMessages: number;
   private stepCount: number;
-  private lastCommit: Promise<void> = Promise.resolve();
-  private queuedCommit: Promise<void> | undefined;
+  private committedSteps: number;
+  /** The last step that a task did not wait to see stored. */
+  private deferredStep = 0;
+  /** Live events that follow a deferred step, each with that step's number. */
+  private readonly heldEvents: { after: number; event: TurnEvent }[] = [];
 
   constructor(
     private readonly session: Session,
     private readonly tree: FrameTree,
     private readonly store: TurnStore,
-    private readonly onCommitted: (records: Records) => void,
+    private readonly send: (event: TurnEvent) => void,
   ) {
+    this.commits = new CommitQueue(() => this.write({ status: 'Running', wakeAt: session.wakeAt }));
     this.progress = { open: undefined, failedInput: undefined, ...session.progress };
     if (session.graphVersion !== tree.root.graph.version) {
       this.progress.migratedFrom ??= session.graphVersion;
@@ -83,7 +95,7 @@ export class Journal {
     this.statusMessage = session.statusMessage;
     this.version = session.version;
     this.messageCount = this.committedMessages = session.messageCount;
-    this.stepCount = session.stepCount;
+    this.stepCount = this.committedSteps = session.stepCount;
   }
 
   get nextStepSeq(): number {
@@ -92,11 +104,6 @@ export class Journal {
 
   get response(): string {
     return this.responses.join('\n\n');
-  }
-
-  /** What a step of this run gave as its response. */
-  responseOf(seq: number): StepResponse {
-    return this.stepResponses.get(seq) ?? { response: '' };
   }
 
   /** Takes up the responses that a turn had given before its process died. */
@@ -117,10 +124,14 @@ export class Journal {
   visibleMessages(): VisibleMessages {
     return {
       after: this.progress.historyAfter ?? 0,
-      upTo: this.committedMessages,
+      upTo: this.isDeferring ? this.messageCount : this.committedMessages,
       takenBack: this.progress.takenBack,
       leftOut: this.progress.leftOut,
-      read: (range) => this.store.listMessages(this.session.id, range),
+      read: async (range) => {
+        const { after = 0, limit = Infinity } = range;
+        if (after + limit > this.committedMessages) await this.commits.commit();
+        return this.store.listMessages(this.session.id, range);
+      },
     };
   }
 
@@ -146,18 +157,34 @@ export class Journal {
     this.records.openedApprovals.push(approval);
   }
 
-  /** Commits all that has been added. Children that finish during a commit share the next. */
-  commit(): Promise<void> {
-    this.queuedCommit ??= this.lastCommit = this.lastCommit.then(() => {
-      this.queuedCommit = undefined;
-      return this.write({ status: 'Running', wakeAt: this.session.wakeAt });
-    });
-    return this.queuedCommit;
+  /** Whether a task has gone ahead of a step that is still not stored. */
+  get isDeferring(): boolean {
+    return this.deferredStep > this.committedSteps;
+  }
+
+  /** Lets pure tasks go on before the steps so far are stored. False when they must wait. */
+  defer(): boolean {
+    if (!this.commits.defer()) return false;
+    this.deferredStep = this.stepCount;
+    return true;
+  }
+
+  /** Waits until the deferred steps are stored. Nothing may reach outside before that. */
+  async storeDeferred(): Promise<void> {
+    if (this.isDeferring) await this.commits.catchUp();
+  }
+
+  /** Sends a live event, but never ahead of the stored events of the steps that led to it. */
+  emit(live: LiveEvent): void {
+    const { id: sessionId, graphId: workflow } = this.session;
+    const event = { replySeq: this.replySeq, sessionId, workflow, ...live };
+    if (this.isDeferring) this.heldEvents.push({ after: this.deferredStep, event });
+    else this.send(event);
   }
 
   /** The turn's last commit. It stores the result and frees the lease. */
   async close(result: TurnResult, summary: StatusSummary): Promise<void> {
-    await this.lastCommit;
+    await this.commits.close();
     let { error } = summary;
     // The owner is shown this failure. The failed step keeps the item's key for operators.
     if (error && hidesItems(this.progress.hidden, error.taskId)) {
@@ -212,7 +239,7 @@ export class Journal {
   }
 
   private async write(summary: Omit<StatusSummary, 'approvals'>): Promise<void> {
-    const { records, messageCount } = this;
+    const { records, messageCount, stepCount } = this;
     this.records = noRecords();
     const { frame: root, graph } = this.tree.root;
     const { closedApprovals, ...changes } = this.tree.takeChanges();
@@ -225,7 +252,7 @@ export class Journal {
       ...summary,
       progress: { ...this.progress, root },
       messageCount,
-      stepCount: this.stepCount,
+      stepCount,
       replyCount: this.session.replyCount + records.replies.length,
     };
     const { id: sessionId } = this.session;
@@ -233,6 +260,21 @@ export class Journal {
     await this.store.commit({ sessionId, version: this.version, head, ...changes, records });
     this.version += 1;
     this.committedMessages = messageCount;
-    this.onCommitted(records);
+    this.committedSteps = stepCount;
+    this.announce(records);
+  }
+
+  private announce(records: Records): void {
+    const { heldEvents, session, stepResponses } = this;
+    const source = { sessionId: session.id, workflow: session.graphId };
+    const responseOf = (seq: number): StepResponse => stepResponses.get(seq) ?? { response: '' };
+    for (const event of eventsOf(source, records, responseOf)) {
+      this.send(event);
+      if (event.type !== 'task_end') continue;
+      while (heldEvents[0]?.after === event.step.seq) {
+        this.send(heldEvents[0].event);
+        heldEvents.shift();
+      }
+    }
   }
 }

@@ -42,6 +42,7 @@ export function leasedStore(storage: SessionStorage, options: LeasedStoreOptions
     getAttachment: (...key) => patiently(async () => storage.getAttachment?.(...key)),
     getAttachmentChunk: (...key) => patiently(async () => storage.getAttachmentChunk?.(...key)),
     supportsFullApprovals: () => storage.supportsFullApprovals?.() ?? false,
+    supportsAppend: () => storage.supportsAppend?.() ?? false,
     saveEffect: (id, effect) =>
       repeatUntilStorageAnswers(
         () => storage.saveEffect(id, effect),

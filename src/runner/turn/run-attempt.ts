@@ -3,7 +3,9 @@ import { follow } from '../../graph/edge.js';
 import { compositionAt, lineage, pathOf, type FrameNode } from '../../graph/frames/frame-node.js';
 import type { ChildSpec } from '../../graph/frames/frame.js';
 import type { NextAction } from '../../graph/next-action.js';
+import type { Json } from '../../graph/values/json.js';
 import { StateDraft, type StateChanges } from '../../graph/values/state-draft.js';
+import { sizeOfEntries } from '../../graph/values/value-size.js';
 import { toTaskResult, type CheckedResult } from '../../graph/task.js';
 import type { Destination } from '../../graph/frames/transition.js';
 import { TurnflowError } from '../../graph/turnflow-error.js';
@@ -34,7 +36,7 @@ export async function runAttempt(
   const history = new HistoryDraft(turn.journal.visibleMessages());
   const ctx = createContext(turn, node, { number, signal, state, history, notes });
   ctx.note = limitNotes(notes, turn.maxStateBytes);
-  turn.emit({ type: 'task_start', taskId, path: pathOf(node), attempt: number });
+  turn.journal.emit({ type: 'task_start', taskId, path: pathOf(node), attempt: number });
 
   const returned = await node.graph.task(taskId).run(ctx);
   const result = toTaskResult(taskId, returned);
@@ -42,7 +44,10 @@ export async function runAttempt(
   warnOfUnknownKeys(turn.logger, node, returned, result);
   checkResultSize(node, result, history.changes.added, turn.maxStateBytes);
   const changes = state.changes();
-  if (Object.keys(changes.set).length > 0) checkStateSize(node, state, turn.maxStateBytes);
+  if (changes.appended && !turn.store.supportsAppend?.()) refuseAppend();
+  if (changes.appended || Object.keys(changes.set).length > 0) {
+    checkStateSize(node, state, changes, turn.maxStateBytes);
+  }
   if (result.next.type === 'StartChildren') checkFork(node, result.next.children);
   if (result.next.type === 'WaitForApproval') checkApproval(result.next, turn);
   const to = await destinationOf(result.next, ctx, node, turn);
@@ -73,6 +78,7 @@ async function destinationOf(
     case 'GoBack': {
       if (frame.cameFrom === undefined) return undefined;
       const range = { after: frame.cameFrom - 1, limit: 1 };
+      await turn.journal.storeDeferred();
       const [step] = await turn.store.listSteps(turn.session.id, range);
       // A deploy may have removed that task; staying put is better than failing for ever.
       const exists = step && graph.taskIds.includes(step.taskId);
@@ -98,12 +104,22 @@ function checkFork(node: FrameNode, children: ChildSpec[]): void {
   throw new TurnflowError('invalid_result', message, { retryable: false });
 }
 
+function refuseAppend(): never {
+  const message =
+    'ctx.append needs a store with the method supportsAppend. Use ctx.set with this one.';
+  throw new TurnflowError('invalid_argument', message, { retryable: false });
+}
+
 /** In a branch only its own writes are measured, or each of its steps would copy the whole state. */
-function checkStateSize(node: FrameNode, state: StateDraft, maxBytes: number): void {
+function checkStateSize(
+  node: FrameNode,
+  state: StateDraft,
+  changes: StateChanges,
+  maxBytes: number,
+): void {
   const own = lineage(node).find(({ frame }) => frame.writes)?.frame.writes;
-  const keys = own ? Object.keys({ ...own.set, ...state.changes().set }) : state.keys();
-  const entries = keys.map((key) => [key, state.get(key)]);
-  const bytes = Buffer.byteLength(JSON.stringify(Object.fromEntries(entries)));
+  const measured = own ? new StateDraft(new Map()).apply(own).apply(changes) : state;
+  const bytes = sizeOfEntries(measured.keys().map((key) => [key, measured.get(key) as Json]));
   if (bytes <= maxBytes) return;
   throw new TurnflowError(
     'state_too_large',

@@ -75,6 +75,7 @@ async function takeStep(
     action: outcome.next?.type ?? ('Error' as const),
     changes: work?.state.set ?? {},
     removed: work?.state.removed ?? [],
+    appended: work?.state.appended,
     local: lineage(node).some((at) => at.frame.writes) || undefined,
     error: outcome.error?.message,
     attempts: tried.attempts,

@@ -2,6 +2,7 @@ import type { Span } from '@opentelemetry/api';
 import type { FrameNode } from '../../graph/frames/frame-node.js';
 import type { FrameTree } from '../../graph/frames/frame-tree.js';
 import { isFinished, statusOf, type StatusSummary } from '../../graph/frames/session-status.js';
+import { isPure } from '../../graph/task.js';
 import { traced } from '../../graph/traced.js';
 import { fail } from '../../graph/frames/transition.js';
 import { confirmationOf, isAside, type Aside } from '../../graph/frames/trigger.js';
@@ -14,7 +15,7 @@ import { declaredName } from './meter.js';
 import { runStep } from './run-step.js';
 import { describeTurnEnd, describeTurnStart } from './spans.js';
 import { makeFinal } from './take-back.js';
-import { eventsOf, type TurnEvent } from '../events/turn-event.js';
+import type { TurnEvent } from '../events/turn-event.js';
 import type { TurnScope } from './turn-scope.js';
 
 /** A turn that has been started this often without committing a step is not started again. */
@@ -70,7 +71,7 @@ async function runTasks(turn: TurnScope, { claimed, signal }: TurnSetup): Promis
   if (tries > MAX_TRIES) giveUp(turn.tree);
   await drive(turn, turn.tree.root, signal);
   if (turn.journal.progress.open?.isHeldBack && deliverHeldMessage(turn, trigger)) {
-    await turn.journal.commit();
+    await turn.journal.commits.commit();
     await drive(turn, turn.tree.root, signal);
   }
 }
@@ -86,15 +87,23 @@ function recordVotes(tree: FrameTree, { approvalId, votes }: Aside & { kind: 'vo
 
 /** Runs a frame, and the frames below it, until it ends or must wait. */
 async function drive(turn: TurnScope, node: FrameNode, signal: AbortSignal): Promise<void> {
+  const { journal } = turn;
   while (node.frame.status === 'ready') {
     if (node.children.length > 0) {
       const children = new Children(turn, node, (child, own) => drive(turn, child, own));
       const name = `children ${declaredName(node)}`;
       if (!(await traced(name, {}, () => children.run(signal)))) return;
     }
+    const task = node.graph.task(node.frame.taskId);
+    if (journal.isDeferring && !isPure(task)) await journal.storeDeferred();
     await runStep(turn, node, signal);
+    const goesOn = node.frame.status === 'ready';
     // The root's last step is not committed here: it shares the commit that ends the turn.
-    if (node.parent || node.frame.status === 'ready') await turn.journal.commit();
+    if (!node.parent && !goesOn) return;
+    // A pure child that has come to rest lets its next sibling go ahead, if that is pure too.
+    const next = goesOn ? node.graph.task(node.frame.taskId) : task;
+    const mayGoAhead = turn.sharesCommits && node.children.length === 0 && isPure(next);
+    if (!(mayGoAhead && journal.defer())) await journal.commits.commit();
   }
 }
 
@@ -147,10 +156,7 @@ function describeQuestion(tree: FrameTree, result: TurnResult, aside: Aside | un
 function createScope({ claimed, tree, emit, signal, isInstant, ...shared }: TurnSetup): TurnScope {
   const { session, trigger } = claimed;
   const clockOffset = Date.parse(claimed.now) - performance.now();
-  const source = { sessionId: session.id, workflow: session.graphId };
-  const journal: Journal = new Journal(session, tree, shared.store, (records) => {
-    eventsOf(source, records, (seq) => journal.responseOf(seq)).forEach(emit);
-  });
+  const journal = new Journal(session, tree, shared.store, emit);
   return {
     session,
     ...shared,
@@ -158,6 +164,6 @@ function createScope({ claimed, tree, emit, signal, isInstant, ...shared }: Turn
     journal,
     input: inputOf(trigger, session.progress),
     now: isInstant ? () => Date.parse(claimed.now) : () => clockOffset + performance.now(),
-    emit: (event) => emit({ replySeq: journal.replySeq, ...source, ...event }),
+    sharesCommits: claimed.tries === 1,
   };
 }

@@ -47,10 +47,10 @@ export function noteMessage(
 export function noteStep(
   progress: Progress,
   node: FrameNode,
-  { changes, removed, action }: Pick<Step, 'changes' | 'removed' | 'action'>,
+  { changes, removed, appended, action }: Pick<Step, 'changes' | 'removed' | 'appended' | 'action'>,
 ): void {
   if (!progress.named) return;
-  const hasWritten = Object.keys(changes).length + removed.length > 0;
+  const hasWritten = appended || Object.keys(changes).length + removed.length > 0;
   const isFinal = hasWritten || FINAL_ACTIONS.includes(action);
   makeFinal(progress, isFinal ? [] : lineage(node).map(({ frame }) => frame.id));
 }

@@ -1,10 +1,12 @@
 import type { ParentContext } from '../../graph/composition/composition.js';
 import { lineage, pathOf, type FrameNode } from '../../graph/frames/frame-node.js';
-import { copyJson, toJson, toValue, type Json } from '../../graph/values/json.js';
-import { accessState, StateDraft } from '../../graph/values/state-draft.js';
+import { copyJson, toJson, toValue } from '../../graph/values/json.js';
+import { accessState, appendItems } from '../../graph/values/state-access.js';
+import { StateDraft } from '../../graph/values/state-draft.js';
 import { toAttachment } from '../attachments/read-attachment.js';
 import { endOf } from './children.js';
 import type { HistoryDraft } from './history-draft.js';
+import { givePayload } from './task-payload.js';
 import type { StepNotes } from './step-notes.js';
 import { makeFinal } from './take-back.js';
 import type { LiveEvent } from '../events/turn-event.js';
@@ -29,9 +31,9 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
   const children = node.children.map((child) => endOf(turn.tree, child));
   // An aborted task may run on, so its events are dropped from then on.
   const emit = (event: LiveEvent): void => {
-    if (!signal.aborted) turn.emit({ path: pathOf(node), ...event });
+    if (!signal.aborted) turn.journal.emit({ path: pathOf(node), ...event });
   };
-  return {
+  const ctx: ParentContext = {
     sessionId: session.id,
     owner: session.owner,
     caller: own.caller && { subject: own.caller.subject, roles: [...own.caller.roles] },
@@ -39,7 +41,8 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     turn: own.turn,
     attempt: attempt.number,
     input: own.input,
-    payload: payloadFor(node, own.payload),
+    payload: undefined,
+    sharedPayload: () => undefined,
     attachments: own.attachments?.map((info) => toAttachment(store, session.id, info)) ?? [],
     async attachment(id) {
       const info = await store.getAttachment?.(session.id, id);
@@ -62,10 +65,13 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     now: () => new Date(turn.now()),
     ...accessState(state, node.schema),
     children: children.length === 0 ? undefined : children,
-    merge({ set, removed }) {
+    merge({ set, removed, appended = {} }) {
       for (const key of removed) state.write(key, undefined);
       for (const [key, value] of Object.entries(set)) {
         state.write(key, node.schema.checkIfKnown(key, value));
+      }
+      for (const [key, items] of Object.entries(appended)) {
+        appendItems(state, node.schema, key, items);
       }
     },
     emit(name, data) {
@@ -81,29 +87,15 @@ export function createContext(turn: TurnScope, node: FrameNode, attempt: Attempt
     },
     recordUsage: (usage) => attempt.notes.addUsage(usage),
     note: (key, value) => attempt.notes.add(key, value),
-    once(name, effect, options) {
+    async once(name, effect, options) {
       if (!options?.isHarmless) makeFinal(turn.journal.progress);
+      if (turn.journal.isDeferring) await turn.journal.storeDeferred();
       const call = { session, node, store, signal, name, effect, options };
       return effects.once(call) as Promise<never>;
     },
   };
-}
-
-/**
- * The session's own graph has checked the payload, but a child's may have a schema too. A payload
- * that fails it is an error when it answers this task, and otherwise was meant for another.
- */
-function payloadFor(node: FrameNode, payload: Json | undefined): Json | undefined {
-  if (payload === undefined) return undefined;
-  const checker = lineage(node).find(({ graph }) => graph.definition.options.payload);
-  if (!checker?.parent) return copyJson(payload);
-  try {
-    return checker.graph.checkPayload(copyJson(payload));
-  } catch (error) {
-    const { answer, wait } = node.frame;
-    if (wait || (answer && !answer.decision && !answer.signals)) throw error;
-    return undefined;
-  }
+  if (own.payload !== undefined) givePayload(ctx, node, own.payload);
+  return ctx;
 }
 
 /** A copy with its keys in the order that they would have after a recovery had read them back. */

@@ -5,7 +5,6 @@ import type { Effects } from './effects.js';
 import type { Journal, TurnStore } from './journal.js';
 import type { Logger } from '../logger.js';
 import type { Meter } from './meter.js';
-import type { LiveEvent } from '../events/turn-event.js';
 
 /** What all the steps of one turn share. */
 export interface TurnScope {
@@ -19,11 +18,15 @@ export interface TurnScope {
   logger: Logger;
   meter?: Meter;
   maxStateBytes: number;
+  /**
+   * False when the turn is being recovered. Should a pure task be what kills the process, the steps
+   * before it are then stored, and neither run again nor take the blame.
+   */
+  sharesCommits: boolean;
   /** The store's clock, in milliseconds. Deadlines must not depend on which replica set them. */
   now(): number;
   /** Waits between attempts, or rejects with the signal's reason. */
   pause(ms: number, signal: AbortSignal): Promise<void>;
-  emit(event: LiveEvent): void;
 }
 
 /** The turn's number and input as a frame's task sees them. A durable retry keeps its own. */

@@ -121,6 +121,10 @@ export class InMemorySessionStorage implements SessionStorage {
     return true;
   }
 
+  supportsAppend(): boolean {
+    return true;
+  }
+
   outbox(): OutboxStore {
     return this.events;
   }

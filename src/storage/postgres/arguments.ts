@@ -111,7 +111,8 @@ function stepRow(sessionId: string, step: Step): string {
     message_count: step.messageCount,
     came_from: step.cameFrom,
     local: step.local ?? false,
-    base: json(step.base),
+    // The row type is that of format 1, and has no field for appended items.
+    base: json(step.appended ? { appended: step.appended, ...step.base } : step.base),
   });
 }
 

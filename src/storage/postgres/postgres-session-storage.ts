@@ -181,6 +181,10 @@ export class PostgresSessionStorage implements SessionStorage {
     return true;
   }
 
+  supportsAppend(): boolean {
+    return true;
+  }
+
   outbox(): OutboxStore {
     return new PostgresOutbox(this.connection);
   }

@@ -59,6 +59,7 @@ export function toStep(row: StepRow): Step {
     action: row.action,
     changes: row.changes,
     removed: row.removed ?? [],
+    appended: row.appended,
     local: row.local || null,
     base: row.base,
     messageCount: row.message_count,

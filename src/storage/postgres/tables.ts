@@ -67,6 +67,7 @@ export interface StepRow {
   action: Step['action'];
   changes: JsonObject;
   removed: string[] | null;
+  appended: Record<string, Json[]> | null;
   local: boolean;
   base: Step['base'] | null;
   message_count: number;

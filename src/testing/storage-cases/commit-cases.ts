@@ -36,6 +36,16 @@ export const commitCases: Cases = {
     assertHas(await storage.get(turn.sessionId), { state: { kept: 1, ...set } });
   },
 
+  async "a store that supports append keeps a step's items, with or without a base"(storage) {
+    if (!storage.supportsAppend?.()) return;
+    const turn = await startTurn(storage);
+    const appended = { log: [1, { text: 'a,"b"' }] };
+    const base = { state: { log: [0] }, fromVersion: 1 };
+    const steps = [aStep(1, { appended, base }), aStep(2, { appended }), aStep(3)];
+    await commitTurn(storage, turn, { records: { steps } });
+    assertSame(await storage.listSteps(turn.sessionId), steps);
+  },
+
   async 'rows are appended with all their fields'(storage) {
     const turn = await startTurn(storage);
     const id = turn.sessionId;

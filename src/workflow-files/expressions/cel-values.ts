@@ -14,6 +14,15 @@ export function toCel(value: unknown): unknown {
   return new Map(entries.map(([key, part]) => [key, toCel(part)]));
 }
 
+const converted = new WeakMap<object, unknown>();
+
+/** `toCel` for a value that nothing ever changes. CEL changes none either. */
+export function sharedToCel(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return toCel(value);
+  if (!converted.has(value)) converted.set(value, toCel(value));
+  return converted.get(value);
+}
+
 /** A result as JSON. This is metered too, since a small list can hold one value very many times. */
 export function fromCel(value: unknown): Json {
   spend(STEPS_PER_VALUE + (typeof value === 'string' ? value.length : 0));

@@ -5,9 +5,9 @@ import { messageOf, TurnflowError } from '../../graph/turnflow-error.js';
 import { unknownName } from '../check-shape.js';
 import type { Location } from '../location.js';
 import { celEnvironment } from './cel-environment.js';
-import { fromCel, toCel } from './cel-values.js';
+import { fromCel, sharedToCel } from './cel-values.js';
 import { metered } from './meter.js';
-import { CONTEXT_NAMES, valueOf, type Scope } from './scope.js';
+import { celValueOf, CONTEXT_NAMES, type Scope } from './scope.js';
 import { survey, type Use } from './survey.js';
 
 const MAX_LENGTH = 4000;
@@ -32,14 +32,13 @@ export function compileExpression(
 
   const { vars } = location.around;
   const used = known.filter((name) => uses.some((use) => use.name === name));
-  const keys = uses.filter(({ name }) => name === 'state').map(({ key }) => key);
-  const stateKeys = keys.every((key) => key !== undefined) ? [...new Set(keys)] : undefined;
+  const keysByName = new Map(used.map((name) => [name, keysReadFrom(name, uses)]));
   // The meter does not count the outermost node, so wrap the expression in a list.
   const run = celEnvironment(known).parse(`[${text}\n][0]`);
   run.check();
   return (scope) => {
     const read = (name: string): unknown =>
-      toCel(name === 'vars' ? vars : valueOf(name, scope, stateKeys));
+      name === 'vars' ? sharedToCel(vars) : celValueOf(name, scope, keysByName.get(name));
     const evaluate = (): Json =>
       fromCel(run(Object.fromEntries(used.map((name) => [name, read(name)]))));
     try {
@@ -48,6 +47,12 @@ export function compileExpression(
       return refuse(text, explain(error, scope));
     }
   };
+}
+
+/** Undefined when the expression also uses the name as a whole. */
+function keysReadFrom(name: string, uses: Use[]): string[] | undefined {
+  const keys = uses.filter((use) => use.name === name).map(({ key }) => key);
+  return keys.every((key) => key !== undefined) ? [...new Set(keys)] : undefined;
 }
 
 /** Compiles a field that holds one bare expression. Braces around it are accepted too. */

@@ -49,6 +49,7 @@ interface Memo {
 
 const kind = toKind({
   name: 'ask',
+  pure: true,
   settings,
   fixed: ['into', 'type'],
   create(given) {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Context } from '../../graph/context.js';
 import type { JsonObject } from '../../graph/values/json.js';
 import { NextAction } from '../../graph/next-action.js';
-import type { TaskResult } from '../../graph/task.js';
+import { pureIf, type TaskResult } from '../../graph/task.js';
 import { checkShape } from '../check-shape.js';
 import { compileTemplate } from '../expressions/template.js';
 import { offerFields } from './choices.js';
@@ -17,6 +17,7 @@ export function finishWith(ctx: Context, into: string | undefined, output: unkno
 
 export const say = toKind({
   name: 'say',
+  pure: true,
   settings: z.object({ text: z.string(), ...offerFields }),
   create:
     ({ text, ...offer }) =>
@@ -25,6 +26,7 @@ export const say = toKind({
 
 export const end = toKind({
   name: 'end',
+  pure: true,
   settings: z.object({
     text: z.string().optional(),
     output: z.unknown().optional(),
@@ -43,10 +45,10 @@ export const set: Kind = {
     if (!checkShape(location, set.settings)) return undefined;
     if (location.entries().length === 0) return location.fault('"with" must hold the keys to set.');
     const fill = compileTemplate(location);
-    return (ctx) => {
+    return pureIf(true, (ctx: Context) => {
       const values = fill({ ctx }) as JsonObject;
       for (const [key, value] of Object.entries(values)) ctx.set(key, value);
       return finishWith(ctx, undefined, values);
-    };
+    });
   },
 };

@@ -7,6 +7,7 @@ import { FIELD_TYPES } from '../../forms/reader.js';
 import { SENTENCES } from '../../forms/sentences.js';
 import type { ReadContext } from '../../graph/context.js';
 import type { Json } from '../../graph/values/json.js';
+import { pureIf } from '../../graph/task.js';
 import { checkShape } from '../check-shape.js';
 import { duration, timerDuration } from '../duration.js';
 import { compileCondition } from '../expressions/expression.js';
@@ -101,7 +102,8 @@ export const formKind: Kind = {
       if (isChild && jump.exists)
         jump.fault(`${jump.name} needs other tasks. Put the form in a subgraph.`);
     }
-    return faults.length > 0 ? undefined : form(options).task();
+    // A file's checks are expressions, so only a model reaches outside.
+    return faults.length > 0 ? undefined : pureIf(!options.model, form(options).task());
   },
 };
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { compositionOf } from '../../graph/composition/composition.js';
-import type { Context } from '../../graph/context.js';
-import type { TaskResult } from '../../graph/task.js';
+import { contextWith, type Context } from '../../graph/context.js';
+import { isPure, pureIf, type TaskResult } from '../../graph/task.js';
 import { TurnflowError } from '../../graph/turnflow-error.js';
 import { isJsonObject } from '../../graph/values/json.js';
 import { buildTask, type BuiltTask } from '../build-task.js';
@@ -58,13 +58,17 @@ export function buildMeanwhile(list: Location, rules: Rules): Hear {
   if (!Array.isArray(list.value)) list.fault('"meanwhile" must be a list of rules.');
   else checkShape(list, meanwhileFormat);
   const built = list.items().map((location) => buildRule(location, rules));
-  return async (ctx) => {
+  const hear: Hear = async (ctx) => {
     for (const rule of built) {
       const heard = await rule(ctx);
       if (heard.said || heard.left !== undefined) return heard;
     }
     return {};
   };
+  return pureIf(
+    built.every((run) => isPure({ run })),
+    hear,
+  );
 }
 
 function buildRule(location: Location, rules: Rules): Hear {
@@ -79,11 +83,11 @@ function buildRule(location: Location, rules: Rules): Hear {
   const left = leave.value as string | undefined;
   const holds = compileCondition(location.at('if'));
   const task = run.exists ? buildAnswer(run, rules) : undefined;
-  return async (ctx) => {
+  return pureIf<Hear>(!task || isPure(task), async (ctx) => {
     if (phrases && !saysOneOf(ctx.input ?? '', phrases)) return {};
     if (holds && !holds({ ctx })) return {};
     return { said: task && (await answer(task, ctx, String(location.path.at(-1)))), left };
-  };
+  });
 }
 
 function buildAnswer(location: Location, rules: Rules): BuiltTask | undefined {
@@ -102,18 +106,19 @@ function buildAnswer(location: Location, rules: Rules): BuiltTask | undefined {
 async function answer(task: BuiltTask, ctx: Context, rule: string): Promise<Said | undefined> {
   // Only a kind's own limit can be here, such as that of `command`.
   const limit = task.timeoutMs === undefined ? [] : [AbortSignal.timeout(task.timeoutMs)];
-  const { next, response, choices, data } = await task.run({
-    ...ctx,
-    memo: undefined,
-    signal: AbortSignal.any([ctx.signal, ...limit]),
-    // All the messages of one wait fall within one visit, but each needs effects of its own.
-    once: (effect, run, options) =>
-      ctx.once(
-        options?.scope === 'session' ? effect : `${effect} ${ctx.turn}.${rule}`,
-        run,
-        options,
-      ),
-  });
+  const { next, response, choices, data } = await task.run(
+    contextWith(ctx, {
+      memo: undefined,
+      signal: AbortSignal.any([ctx.signal, ...limit]),
+      // All the messages of one wait fall within one visit, but each needs effects of its own.
+      once: (effect, run, options) =>
+        ctx.once(
+          options?.scope === 'session' ? effect : `${effect} ${ctx.turn}.${rule}`,
+          run,
+          options,
+        ),
+    }),
+  );
   if (next?.type !== 'Continue' && next?.type !== 'ContinueAndExecute') {
     throw new TurnflowError('invalid_result', MUST_GO_ON, { retryable: false });
   }

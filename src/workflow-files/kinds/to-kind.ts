@@ -1,9 +1,9 @@
 import type { z } from 'zod';
 import { compositionOf } from '../../graph/composition/composition.js';
-import type { Context } from '../../graph/context.js';
+import { contextWith } from '../../graph/context.js';
 import { copyJson, type Json, type JsonObject } from '../../graph/values/json.js';
 import { describeIssues } from '../../graph/values/state-schema.js';
-import type { TaskFunction } from '../../graph/task.js';
+import { pureIf, type TaskFunction } from '../../graph/task.js';
 import { messageOf, TurnflowError } from '../../graph/turnflow-error.js';
 import { checkShape } from '../check-shape.js';
 import {
@@ -43,8 +43,11 @@ export function toKind<Settings extends z.ZodObject>(given: TaskKind<Settings>):
       for (const [, setting] of templated.filter(([key]) => fixed.includes(key))) {
         setting.fault(`${setting.name} cannot hold a {{ }}.`);
       }
-      if (templated.length > 0) return withTemplates(location, settings, create);
-      return parsed && createNow(location, name, () => create(parsed));
+      const run =
+        templated.length > 0
+          ? withTemplates(location, settings, create)
+          : parsed && createNow(location, name, () => create(parsed));
+      return run && pureIf(given.pure === true, run);
     },
   };
 }
@@ -89,7 +92,7 @@ function withTemplates(location: Location, schema: z.ZodObject, create: Create):
     const filledSettings = Object.fromEntries(keys.map((key) => [key, filled[key] as Json]));
     const run = create(parseFilled(location, schema, copyJson({ ...written, ...filledSettings })));
     if (compositionOf({ run })) refuse('A kind that runs other tasks can have no {{ }} settings.');
-    const result = await run({ ...ctx, memo: inner ?? undefined } as Context);
+    const result = await run(contextWith(ctx, { memo: inner ?? undefined }));
     return { ...result, memo: { filledSettings, inner: result?.memo ?? null } };
   };
 }

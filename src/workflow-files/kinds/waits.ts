@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Context } from '../../graph/context.js';
 import { handingOver } from '../../graph/hand-over.js';
 import { NextAction } from '../../graph/next-action.js';
-import type { TaskFunction, TaskResult } from '../../graph/task.js';
+import { isPure, type TaskFunction, type TaskResult } from '../../graph/task.js';
 import type { JsonObject } from '../../graph/values/json.js';
 import { duration } from '../duration.js';
 import { holdsTemplate } from '../expressions/template.js';
@@ -38,6 +38,7 @@ function waitKind<Settings extends z.ZodObject>(
       name,
       settings,
       fixed: ['into', 'meanwhile'],
+      pure: !hear || isPure({ run: hear }),
       create: (given) => waitingTask(waitOf(given, hear !== undefined), given, hear),
     });
   return {
@@ -127,6 +128,7 @@ export const approval: Kind = {
 
 export const handOver = toKind({
   name: 'hand_over',
+  pure: true,
   settings: approvalSettings
     .pick({ role: true, summary: true, details: true, expires_in: true, text: true })
     .extend({ into: z.string().optional() }),

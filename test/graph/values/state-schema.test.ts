@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { accessState, StateDraft, viewOf } from '../../../src/graph/values/state-draft.js';
+import { accessState } from '../../../src/graph/values/state-access.js';
+import { StateDraft, viewOf } from '../../../src/graph/values/state-draft.js';
 import { StateSchema } from '../../../src/graph/values/state-schema.js';
 
 const fields = {
