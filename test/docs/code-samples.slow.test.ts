@@ -22,7 +22,9 @@ const runnableOf = (block) => `${fileOf(block)}.mjs`;
 
 const programs = blocksOf('program');
 const withRedis = hasRedis('the samples that use Redis');
-const runnable = programs.filter(({ text }) => withRedis || !text.includes('REDIS_URL'));
+const runnable = programs
+  .filter(({ listens }) => !listens)
+  .filter(({ text }) => withRedis || !text.includes('REDIS_URL'));
 
 let databaseUrl;
 beforeAll(async () => {

@@ -8,6 +8,7 @@ export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 /** The languages of each kind of block. A test checks every kind but `output`. */
 export const LANGUAGES = {
   program: ['ts', 'js'],
+  component: ['jsx'],
   workflow: ['yaml'],
   sql: ['sql'],
   shell: ['sh', 'console'],
@@ -32,7 +33,8 @@ export const pages = readdirSync(join(ROOT, 'docs'), { recursive: true })
 
 /**
  * Every code block. `line` is that of its opening fence. One that opens with `sql title="a/b.sql"`
- * is a file of that name, beside the programs of its page.
+ * is a file of that name, beside the programs of its page. A program marked `listens` is a server,
+ * which is compiled like the rest but run by servers.slow.test.ts.
  */
 export const blocks = pages.flatMap((page) => {
   let offset = 0;
@@ -43,9 +45,11 @@ export const blocks = pages.flatMap((page) => {
       const start = page.text.indexOf(raw.split('\n')[0], offset);
       offset = start + raw.trimEnd().length;
       const line = page.text.slice(0, start).split('\n').length;
-      const [language] = lang.split(' ');
+      const place = `${page.path}:${line}`;
+      const [language, ...marks] = lang.split(' ');
+      const listens = marks.includes('listens');
       const title = /title="(.+)"/.exec(lang)?.[1];
-      return { page: page.path, line, place: `${page.path}:${line}`, language, title, text };
+      return { page: page.path, line, place, language, title, listens, text };
     });
 });
 
