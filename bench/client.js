@@ -1,11 +1,29 @@
 import { Pool } from 'undici';
+import { sized } from './options.js';
 import { countWords, newMessage, writeReply } from './work.js';
 
 const HEADERS = { 'content-type': 'application/json' };
+const CONCURRENCY = sized(32, 4);
+
+/** V8 goes on optimising a server's code for about this long. */
+export const WARM_UP_MS = sized(10_000, 200);
+
+/** Does `work(index)` so many times, with as many under way as there are conversations in a load. */
+export async function forAll(count, work) {
+  let next = 0;
+  const worker = async () => {
+    while (next < count) await work(next++);
+  };
+  await Promise.all(Array.from({ length: CONCURRENCY }, worker));
+}
 
 export class Client {
-  constructor(origin) {
+  replies = 0;
+
+  /** `receiver` is given for a server that sends a webhook for each reply. */
+  constructor(origin, receiver) {
     this.pool = new Pool(origin);
+    this.receiver = receiver;
   }
 
   async execute(request) {
@@ -17,6 +35,7 @@ export class Client {
     });
     const text = await body.text();
     if (statusCode !== 200) throw new Error(`The server answered ${statusCode}: ${text}`);
+    this.replies += 1;
     return JSON.parse(text);
   }
 
@@ -40,9 +59,9 @@ export class Client {
 
   /**
    * Keeps `concurrency` conversations of ten turns going, each followed by a new one, until `ms`
-   * have passed or `turns` have been taken.
+   * have passed or `turns` have been taken. A load lasts until its last webhook has come.
    */
-  async load({ concurrency = 32, ms = Infinity, turns = Infinity }) {
+  async load({ concurrency = CONCURRENCY, ms = Infinity, turns = Infinity }) {
     const times = [];
     const startedAt = performance.now();
     const talk = async () => {
@@ -52,6 +71,7 @@ export class Client {
       }
     };
     await Promise.all(Array.from({ length: concurrency }, talk));
+    await this.receiver?.hasAll(this.replies);
     return { times, perSecond: (times.length * 1000) / (performance.now() - startedAt) };
   }
 

@@ -1,19 +1,26 @@
 import { availableParallelism, cpus } from 'node:os';
 import { query, startPostgres } from '../test/support/postgres-server.js';
+import { capacity } from './measures/capacity.js';
 import { engine } from './measures/engine.js';
 import { CASES, growth } from './measures/growth.js';
+import { latency } from './measures/latency.js';
 import { longConversation } from './measures/long-conversation.js';
 import { memory } from './measures/memory.js';
 import { throughput } from './measures/throughput.js';
+import { timers } from './measures/timers.js';
 import { uploads } from './measures/uploads.js';
 import { waitingSessions } from './measures/waiting-sessions.js';
 import { chosen, isQuick } from './options.js';
+import { figure } from './report.js';
 
 const BY_DEFAULT = {
   throughput,
+  latency,
+  timers,
   long: longConversation,
   waiting: waitingSessions,
   growth,
+  capacity,
   memory,
   engine,
 };
@@ -32,7 +39,7 @@ if (unknown) {
   process.exit(1);
 }
 
-process.on('SIGINT', () => process.exit(130));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
 const postgres = await startPostgres({ durable: true });
 try {
   const [{ version, fsync }] = await query(
@@ -43,6 +50,7 @@ try {
   console.log(`Node ${process.version}; Postgres ${version}, fsync ${fsync}; ${machine}`);
   if (isQuick) console.log('This is a quick run, whose figures mean nothing.');
   for (const name of names) await MEASURES[name](postgres);
+  console.log(`\nThe run took ${figure(performance.now() / 60_000)} minutes.`);
 } finally {
   await postgres.stop();
 }

@@ -1,24 +1,29 @@
 import { FlowRunner, InMemorySessionStorage } from '../../dist/index.js';
-import { median, printTable } from '../report.js';
+import { PURE, TURNFLOW } from '../contenders.js';
+import { sized } from '../options.js';
+import { interleave, median, printTable } from '../report.js';
 import { threeTasks } from '../servers/turnflow.js';
 import { newMessage } from '../work.js';
 
-const TURNS = 2000;
+const TURNS = sized(2000, 20);
 
 export async function engine() {
-  const input = newMessage();
-  const microseconds = [];
-  for (let round = 0; round < 7; round++) {
-    const runner = new FlowRunner(threeTasks, new InMemorySessionStorage());
-    const { id } = await runner.start();
-    const startedAt = performance.now();
-    for (let turn = 0; turn < TURNS; turn++) await runner.run(id, { input });
-    microseconds.push(((performance.now() - startedAt) * 1000) / (TURNS * 3));
-    await runner.close();
-  }
+  const graphs = [threeTasks({}), threeTasks({ pure: true })];
+  const [usual, pure] = (await interleave(graphs, sized(7, 1), microsecondsAStep)).map(median);
   printTable('The engine alone', [
-    ['Store', 'Microseconds a step'],
-    ['Memory, no HTTP', median(microseconds)],
+    ['In memory, with no HTTP', 'Microseconds a step'],
+    [TURNFLOW, usual],
+    [PURE, pure],
   ]);
-  return {};
+}
+
+async function microsecondsAStep(graph) {
+  const input = newMessage();
+  const runner = new FlowRunner(graph, new InMemorySessionStorage());
+  const { id } = await runner.start();
+  const startedAt = performance.now();
+  for (let turn = 0; turn < TURNS; turn++) await runner.run(id, { input });
+  const ms = performance.now() - startedAt;
+  await runner.close();
+  return (ms * 1000) / (TURNS * 3);
 }

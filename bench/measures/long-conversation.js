@@ -1,13 +1,14 @@
 import { LANGGRAPH, LANGGRAPH_DELTA, startContender, TURNFLOW } from '../contenders.js';
+import { sized } from '../options.js';
 import { median, printTable } from '../report.js';
 
-const SAMPLES = 50;
+const SAMPLES = sized(50, 5);
 
 /** The peers get fewer turns, since their cost grows with every one. */
 const LENGTHS = [
-  [TURNFLOW, 2000],
-  [LANGGRAPH, 500],
-  [LANGGRAPH_DELTA, 500],
+  [TURNFLOW, sized(2000, 20)],
+  [LANGGRAPH, sized(300, 10)],
+  [LANGGRAPH_DELTA, sized(300, 10)],
 ];
 
 export async function longConversation(postgres) {
@@ -17,15 +18,14 @@ export async function longConversation(postgres) {
     ['Contender', 'Turns', 'Early turn ms', 'Last turn ms', 'Ratio', 'Stored KB a turn'],
     ...results.map((one) => [one.name, one.turns, one.early, one.late, one.ratio, one.kb]),
   ]);
-  return { lateTurn: results[0].ratio, storedKb: results[0].kb };
 }
 
 async function measure(postgres, name, turns) {
   const server = await startContender(name, postgres);
-  const before = await server.storedBytes();
+  const before = await server.database.storedBytes();
   const takeLongTurn = server.client.conversation();
   for (let turn = 0; turn < turns - SAMPLES; turn++) await takeLongTurn();
-  const kb = ((await server.storedBytes()) - before) / (turns - SAMPLES) / 1000;
+  const kb = ((await server.database.storedBytes()) - before) / (turns - SAMPLES) / 1000;
 
   // Early and late turns alternate, so that both meet a server that is equally warm.
   const [early, late] = [[], []];

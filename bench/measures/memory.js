@@ -3,15 +3,16 @@ import { createServer } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { until } from '../../test/support/until.js';
 import { startContender, TURNFLOW } from '../contenders.js';
-import { printTable } from '../report.js';
+import { sized } from '../options.js';
+import { figure, printTable } from '../report.js';
 
-const AT_ONCE = 1000;
-const TURNS = 100_000;
-const READINGS = 5;
+const AT_ONCE = sized(1000, 20);
+const TURNS = sized(60_000, 120);
+const READINGS = 3;
 
 export async function memory(postgres) {
   const model = await startSlowModel();
-  const server = await startContender(TURNFLOW, postgres, { BENCH_MODEL_URL: model.url });
+  const server = await startContender(TURNFLOW, postgres, { env: { BENCH_MODEL_URL: model.url } });
   const rows = [['Idle', server.residentMb()]];
 
   const ask = () => server.client.execute({ workflow: 'slow_model', content: 'Hello' });
@@ -19,7 +20,7 @@ export async function memory(postgres) {
   await Promise.race([replies, until(() => model.waiting.length === AT_ONCE, 60_000)]);
   // Long enough for every lease to be renewed.
   let memoryMb = 0;
-  for (let second = 0; second < 8; second++) {
+  for (let second = 0; second < sized(8, 1); second++) {
     memoryMb = Math.max(memoryMb, server.residentMb());
     await delay(1000);
   }
@@ -27,19 +28,16 @@ export async function memory(postgres) {
   if ((await replies).some(({ response }) => response !== 'Well, hello.')) {
     throw new Error('A turn that waited for the model got a wrong reply.');
   }
-  rows.push(['1,000 turns waiting on the model, peak', memoryMb]);
+  rows.push([`${figure(AT_ONCE)} turns waiting on the model, peak`, memoryMb]);
 
-  const readings = [];
   for (let part = 1; part <= READINGS; part++) {
     await server.client.load({ turns: TURNS / READINGS });
-    readings.push(server.residentMb());
     const taken = ((part * TURNS) / READINGS).toLocaleString('en-US');
-    rows.push([`After ${taken} more turns`, readings.at(-1)]);
+    rows.push([`After ${taken} more turns`, server.residentMb()]);
   }
   await server.stop();
   model.close();
   printTable('Memory', [['Server', 'Resident MB'], ...rows]);
-  return { memoryMb, growthMb: readings.at(-1) - readings[0] };
 }
 
 /** Streams the start of each answer, and holds the rest until `finish`. */

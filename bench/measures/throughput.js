@@ -1,43 +1,67 @@
-import { BARE, CONTENDERS, LANGGRAPH, startContender, TURNFLOW } from '../contenders.js';
+import { WARM_UP_MS } from '../client.js';
+import {
+  BARE,
+  DBOS,
+  LANGGRAPH,
+  LANGGRAPH_EXIT,
+  MASTRA,
+  PURE,
+  startContender,
+  TURNFLOW,
+  WEBHOOK,
+} from '../contenders.js';
+import { sized } from '../options.js';
 import { figure, interleave, median, percentile, printTable } from '../report.js';
 
-const ROUNDS = 7;
-const ROUND_MS = 3000;
-/** V8 goes on optimising a server's code for about this long. */
-const WARM_UP_MS = 12_000;
+const ROUND_MS = sized(2000, 100);
 
 export async function throughput(postgres) {
+  const names = [TURNFLOW, PURE, WEBHOOK, BARE, DBOS, MASTRA, LANGGRAPH, LANGGRAPH_EXIT];
   const servers = [];
-  for (const name of Object.keys(CONTENDERS)) servers.push(await startContender(name, postgres));
+  for (const name of names) servers.push(await startContender(name, postgres));
   for (const { client } of servers) await client.load({ ms: WARM_UP_MS });
-  const busy = await interleave(servers, ROUNDS, ({ client }) => client.load({ ms: ROUND_MS }));
-  const alone = await interleave(servers, ROUNDS, ({ client }) =>
-    client.load({ concurrency: 1, turns: 20 }),
-  );
+  await race('Throughput', servers, sized(7, 1));
   for (const server of servers) await server.stop();
+}
 
-  const rates = busy.map((rounds) => rounds.map((round) => round.perSecond));
-  const rateOf = (name) => median(rates[servers.findIndex((server) => server.name === name)]);
-  const timesOf = (rounds) => rounds.flatMap((round) => round.times);
-  printTable('Throughput', [
+/** Loads warm servers in turn, and prints their figures, and then Turnflow's ratios. */
+export async function race(title, servers, rounds) {
+  const busy = await interleave(servers, rounds, ({ client }) => client.load({ ms: ROUND_MS }));
+  const alone = await interleave(servers, rounds, ({ client }) =>
+    client.load({ concurrency: 1, turns: sized(40, 10) }),
+  );
+  const results = servers.map(({ name }, index) => {
+    const rates = busy[index].map((round) => round.perSecond);
+    const times = busy[index].flatMap((round) => round.times);
+    const aloneMs = median(alone[index].flatMap((round) => round.times));
+    return { name, rates, rate: median(rates), times, aloneMs };
+  });
+
+  printTable(title, [
+    ['Contender', 'Turns a second', 'Rounds', 'p50 ms', 'p99 ms', 'Alone ms'],
+    ...results.map(({ name, rate, rates, times, aloneMs }) => {
+      const spread = `${figure(Math.min(...rates))} to ${figure(Math.max(...rates))}`;
+      return [name, rate, spread, median(times), percentile(times, 0.99), aloneMs];
+    }),
+  ]);
+
+  const [usual, bare, langGraph] = [TURNFLOW, BARE, LANGGRAPH].map((wanted) =>
+    results.find(({ name }) => name === wanted),
+  );
+  printTable(`${title}, as ratios`, [
     [
       'Contender',
-      'Turns a second',
-      'Rounds',
-      'Turnflow against it',
-      'p50 ms',
-      'p99 ms',
-      'Alone ms',
+      'Against the bare handler',
+      "Against LangGraph.js's default",
+      "Against Turnflow's default",
+      "Time alone, against the bare handler's",
     ],
-    ...servers.map(({ name }, index) => [
-      name,
-      rateOf(name),
-      `${figure(Math.min(...rates[index]))} to ${figure(Math.max(...rates[index]))}`,
-      rateOf(TURNFLOW) / rateOf(name),
-      median(timesOf(busy[index])),
-      percentile(timesOf(busy[index]), 0.99),
-      median(timesOf(alone[index])),
-    ]),
+    ...results
+      .filter(({ name }) => name.startsWith(TURNFLOW))
+      .map(({ name, rate, aloneMs }) => [
+        name,
+        ...[bare, langGraph, usual].map((other) => rate / other.rate),
+        aloneMs / bare.aloneMs,
+      ]),
   ]);
-  return { langGraph: rateOf(TURNFLOW) / rateOf(LANGGRAPH), bare: rateOf(TURNFLOW) / rateOf(BARE) };
 }

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { startContender, TURNFLOW } from '../contenders.js';
+import { sized } from '../options.js';
 import { median, percentile, printTable } from '../report.js';
 
-const AT_ONCE = 50;
-const FILE_BYTES = 20 * 1024 * 1024;
-const QUIET_MS = 5000;
+const AT_ONCE = sized(50, 3);
+const FILE_BYTES = sized(20, 1) * 1024 * 1024;
+const QUIET_MS = sized(5000, 200);
 
 export async function uploads(postgres) {
   const server = await startContender(TURNFLOW, postgres);
@@ -30,11 +31,10 @@ export async function uploads(postgres) {
   await during('No files', new Promise((resolve) => setTimeout(resolve, QUIET_MS)));
   const file = randomBytes(FILE_BYTES);
   const sending = Array.from({ length: AT_ONCE }, () => upload(client, file));
-  const ids = await during('50 uploads', Promise.all(sending));
-  await during('50 downloads', Promise.all(ids.map((id) => download(client, id, file))));
+  const ids = await during(`${AT_ONCE} uploads`, Promise.all(sending));
+  await during(`${AT_ONCE} downloads`, Promise.all(ids.map((id) => download(client, id, file))));
   await server.stop();
   printTable('Uploads', [['Meanwhile', 'Seconds', 'Peak MB', 'p50 ms', 'p99 ms'], ...rows]);
-  return {};
 }
 
 /** The most that the process has ever held, by Linux's own record. */

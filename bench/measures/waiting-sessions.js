@@ -1,31 +1,31 @@
-import { query } from '../../test/support/postgres-server.js';
+import { forAll, WARM_UP_MS } from '../client.js';
 import { startContender, TURNFLOW } from '../contenders.js';
+import { sized } from '../options.js';
 import { interleave, median, printTable } from '../report.js';
 
-const WAITING = 100_000;
+const WAITING = sized(100_000, 100);
 
 export async function waitingSessions(postgres) {
   const empty = await startContender(TURNFLOW, postgres);
   const full = await startContender(TURNFLOW, postgres);
-  let left = WAITING;
-  const open = async () => {
-    while (left-- > 0) await full.client.execute({ workflow: 'waiting', content: 'Please review' });
-  };
-  await Promise.all(Array.from({ length: 64 }, open));
+  await forAll(WAITING, () =>
+    full.client.execute({ workflow: 'waiting', content: 'Please review' }),
+  );
   // Sessions that have waited for days are long past their vacuum and their checkpoint.
-  await query(full.databaseUrl, 'vacuum analyze');
-  await query(full.databaseUrl, 'checkpoint');
+  await full.database.query('vacuum analyze');
+  await full.database.query('checkpoint');
 
   const servers = [empty, full];
-  for (const { client } of servers) await client.load({ ms: 12_000 });
-  const rounds = await interleave(servers, 11, ({ client }) => client.load({ ms: 1000 }));
+  for (const { client } of servers) await client.load({ ms: WARM_UP_MS });
+  const rounds = await interleave(servers, sized(11, 1), ({ client }) =>
+    client.load({ ms: sized(1000, 100) }),
+  );
   const [none, many] = rounds.map((list) => median(list.flatMap((round) => round.times)));
   for (const server of servers) await server.stop();
 
   printTable('Waiting sessions', [
-    ['Sessions waiting for approval', 'p50 ms'],
-    ['None', none],
-    [WAITING, many],
+    ['Sessions waiting for approval', 'p50 ms', 'Ratio'],
+    ['None', none, 1],
+    [WAITING, many, many / none],
   ]);
-  return { waiting: many / none };
 }
