@@ -6,18 +6,9 @@ import { messageOf, TurnflowError } from '../graph/turnflow-error.js';
 import { commandError } from './command-error.js';
 
 /** Gives a file's exports. */
-type Loader = (path: string) => Promise<unknown>;
+export type Loader = (path: string) => Promise<unknown>;
 
-const LOADERS: Record<string, Loader> = {
-  '.js': importJavaScript,
-  '.mjs': importJavaScript,
-  '.cjs': importJavaScript,
-  '.ts': importTypeScript,
-  '.mts': importTypeScript,
-  '.cts': importTypeScript,
-};
-
-export const MODULE_ENDINGS = Object.keys(LOADERS);
+export const MODULE_ENDINGS = ['.js', '.mjs', '.cjs', '.ts', '.mts', '.cts'];
 
 interface Place {
   line: number;
@@ -36,11 +27,10 @@ export class ImportError extends TurnflowError {
 }
 
 /** Runs a JavaScript or TypeScript module, and gives its default export if it has one. */
-export async function importDefault(file: string): Promise<unknown> {
+export async function importDefault(file: string, loader: Loader = importModule): Promise<unknown> {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found) throw commandError(`There is no file ${file} in ${process.cwd()}.`);
-  const loader = found.isFile() && LOADERS[extname(file)];
-  if (!loader) {
+  if (!found.isFile() || !MODULE_ENDINGS.includes(extname(file))) {
     const endings = MODULE_ENDINGS.join(' ');
     throw commandError(`Cannot load ${file}: a module is a file that ends in one of ${endings}`);
   }
@@ -56,13 +46,15 @@ export async function importDefault(file: string): Promise<unknown> {
   }
 }
 
-function importJavaScript(path: string): Promise<unknown> {
-  return import(pathToFileURL(path).href);
+export function isTypeScript(path: string): boolean {
+  return /\.[cm]?ts$/.test(path);
 }
 
-async function importTypeScript(path: string): Promise<unknown> {
+async function importModule(path: string): Promise<unknown> {
+  const url = pathToFileURL(path).href;
+  if (!isTypeScript(path)) return import(url);
   const { tsImport } = await import('tsx/esm/api');
-  return tsImport(pathToFileURL(path).href, import.meta.url);
+  return tsImport(url, import.meta.url);
 }
 
 /** Where the error points into the file, if it does. */
@@ -73,10 +65,12 @@ function placeOf(error: unknown, path: string): Place | undefined {
   return placeIn(spawnSync(process.execPath, ['--check', path], { encoding: 'utf8' }).stderr, path);
 }
 
-/** A trace gives the column as a number, or as a caret under the quoted line. */
+/** A trace gives the column as a number or a caret under the quoted line. A URL may have a query. */
 function placeIn(trace: string, path: string): Place | undefined {
   for (const name of [pathToFileURL(path).href, path]) {
-    const found = /^:(\d+)(?::(\d+)|\n.*\n([ \t]*)\^)?/.exec(trace.split(name)[1] ?? '');
+    const found = /^(?:\?[^:\s]*)?:(\d+)(?::(\d+)|\n.*\n([ \t]*)\^)?/.exec(
+      trace.split(name)[1] ?? '',
+    );
     if (!found) continue;
     const [, line, column, indent = ''] = found;
     return { line: Number(line), column: Number(column ?? 0) || indent.length + 1 };

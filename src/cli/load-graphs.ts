@@ -3,7 +3,7 @@ import type { TaskKind, WorkflowOptions } from '../workflow-files/load-workflow.
 import { isGraph } from '../graph/composition/child.js';
 import type { Graph } from '../graph/graph.js';
 import { commandError } from './command-error.js';
-import { importDefault, MODULE_ENDINGS } from './import-default.js';
+import { importDefault, MODULE_ENDINGS, type Loader } from './import-default.js';
 
 const FILE_ENDINGS = ['.yaml', '.yml', '.json'];
 
@@ -15,11 +15,12 @@ export interface KindsFlags {
 export async function loadGraphs(
   files: readonly string[],
   options: WorkflowOptions,
+  loader?: Loader,
 ): Promise<Graph[]> {
   const fileOf = new Map<string, string>();
   const graphs: Graph[] = [];
   for (const file of files) {
-    for (const graph of await graphsOf(file, options)) {
+    for (const graph of await graphsOf(file, options, loader)) {
       const other = fileOf.get(graph.id);
       if (other) throw commandError(`Two graphs have the id "${graph.id}": ${other} and ${file}.`);
       fileOf.set(graph.id, file);
@@ -34,12 +35,12 @@ export function isWorkflowFile(file: string): boolean {
 }
 
 /** The graphs that a module default-exports. It may import another copy of the package. */
-export async function importGraphs(file: string): Promise<Graph[]> {
+export async function importGraphs(file: string, loader?: Loader): Promise<Graph[]> {
   if (!MODULE_ENDINGS.includes(extname(file))) {
     const endings = [...FILE_ENDINGS, ...MODULE_ENDINGS].join(' ');
     throw commandError(`Cannot load ${file}: a workflow is a file that ends in one of ${endings}`);
   }
-  const exported = await importDefault(file);
+  const exported = await importDefault(file, loader);
   if (exported === undefined) {
     throw commandError(`${file} has no default export. End it with: export default graph;`);
   }
@@ -55,15 +56,18 @@ export async function importGraphs(file: string): Promise<Graph[]> {
 }
 
 /** The kinds of task that the module of `--kinds` default-exports. */
-export async function importKinds({ kinds: file }: KindsFlags): Promise<TaskKind[]> {
+export async function importKinds(
+  { kinds: file }: KindsFlags,
+  loader?: Loader,
+): Promise<TaskKind[]> {
   if (file === undefined) return [];
-  const exported = await importDefault(file);
+  const exported = await importDefault(file, loader);
   if (Array.isArray(exported)) return exported as TaskKind[];
   throw commandError(`The default export of ${file} must be a list of task kinds.`);
 }
 
-async function graphsOf(file: string, options: WorkflowOptions): Promise<Graph[]> {
-  if (!isWorkflowFile(file)) return importGraphs(file);
+async function graphsOf(file: string, options: WorkflowOptions, loader?: Loader): Promise<Graph[]> {
+  if (!isWorkflowFile(file)) return importGraphs(file, loader);
   const { loadWorkflow } = await import('../workflow-files/load-workflow.js');
   return [await loadWorkflow(file, options)];
 }

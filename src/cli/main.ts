@@ -27,11 +27,18 @@ const FILES = 'YAML or JSON workflows, or modules that default-export graphs';
 const kinds = new Option('--kinds <module>', 'a module that default-exports a list of task kinds');
 
 program
+  .command('init')
+  .description('start a TypeScript project with one form and its test')
+  .argument('<dir>', 'the folder to write it in, which need not exist')
+  .action(async (dir: string) => (await import('./commands/init.js')).init(dir));
+
+program
   .command('serve')
   .description('serve workflows over HTTP')
   .argument('[file...]', `${FILES} (default: the built-in services)`)
   .addOption(kinds)
   .option('--allow-commands', 'let the command tasks of workflow files run programs')
+  .option('--watch', 'reload the workflows when one of their files is saved')
   .option('--memory', 'keep sessions in memory only')
   .option('--worker', 'run only background turns, timers and recoveries')
   .option('--allow-unauthenticated', 'let anyone start sessions, without credentials')

@@ -44,6 +44,7 @@ export class HttpListener {
     return (this.server.address() as AddressInfo).port;
   }
 
+  /** Gives every later request to this app. Those under way stay with the app that has them. */
   serve(app: Express): void {
     // Express swaps the prototype of each request and response, which makes V8 drop its fast paths
     // for them. Made with the prototypes that the app wants, they need no swap.
@@ -51,6 +52,12 @@ export class HttpListener {
     app.response = Object.setPrototypeOf(this.classes.ServerResponse.prototype, app.response);
     this.app = app;
     for (const exchange of this.early.splice(0)) app(...exchange);
+  }
+
+  /** Waits for the requests now under way, except GETs, which run no turn and may never end. */
+  async answered(): Promise<void> {
+    const writes = this.unanswered().filter(({ req }) => req.method !== 'GET');
+    await Promise.allSettled(writes.map((response) => once(response, 'close')));
   }
 
   /** Takes no new connection, closes the idle ones, and lets each other end with its answer. */
