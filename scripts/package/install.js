@@ -5,6 +5,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 
+export const QUICKLY = ['--prefer-offline', '--no-audit', '--no-fund'];
+
 /** Packs the working tree into an empty folder, and gives the tarball's path. */
 export function pack(folder) {
   npm(ROOT, 'pack', '--pack-destination', folder);
@@ -19,9 +21,9 @@ export function gitUrl() {
 
 export function install(project, source) {
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
-  npm(project, 'install', '--prefer-offline', '--no-audit', '--no-fund', source);
+  npm(project, 'install', ...QUICKLY, source);
 }
 
-function npm(cwd, ...args) {
+export function npm(cwd, ...args) {
   execFileSync('npm', [...args, '--loglevel=error'], { cwd, stdio: 'inherit' });
 }

@@ -13,6 +13,6 @@ export function node(project, ...args) {
   return run(project, process.execPath, args);
 }
 
-function run(cwd, program, args) {
-  return execFileSync(program, args, { cwd, env: ENV, encoding: 'utf8' });
+export function run(cwd, program, args, input) {
+  return execFileSync(program, args, { cwd, env: ENV, encoding: 'utf8', input, stdio: 'pipe' });
 }

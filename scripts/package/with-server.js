@@ -4,30 +4,45 @@ import { until } from '../../test/support/until.js';
 import { ENV } from './run-installed.js';
 
 /** Runs `npx turnflow serve` in the project while `use` runs, and checks that it stops cleanly. */
-export async function withServer(project, args, use) {
-  const server = spawn('npx', ['--no', '--', 'turnflow', 'serve', ...args], {
+export function withServer(project, args, use) {
+  return withServing(project, ['npx', '--no', '--', 'turnflow', 'serve', ...args], use);
+}
+
+/** The same for any command that serves. */
+export function withServing(project, command, use) {
+  return withProcess(project, command, async ({ printed, log, stop }) => {
+    const [, url] = await printed(/curl (\S+)\/execute /);
+    await use({ ...clientOf(url, log), printed });
+    await stop();
+    assert.match(log(), /"Stopped"/);
+  });
+}
+
+export async function withProcess(project, [program, ...args], use) {
+  const child = spawn(program, args, {
     cwd: project,
     env: { ...ENV, PORT: '0' },
-    // In a group of its own, so that a failed check can end npx and the server together.
+    // In a group of its own, so that a failed check can end npm and what it started together.
     detached: true,
   });
   let isClosed = false;
-  server.on('close', () => (isClosed = true));
+  child.on('close', () => (isClosed = true));
   let output = '';
-  for (const stream of [server.stdout, server.stderr]) {
+  for (const stream of [child.stdout, child.stderr]) {
     stream.on('data', (text) => (output += text));
   }
+  const printed = (pattern) =>
+    until(() => {
+      assert.equal(child.exitCode, null, `${program} ended:\n${output}`);
+      return pattern.exec(output);
+    }, 120_000).catch((cause) => {
+      throw new Error(`${program} did not print ${pattern}:\n${output}`, { cause });
+    });
+  const stop = () => child.kill('SIGTERM') && until(() => isClosed);
   try {
-    const [, url] = await until(() => {
-      assert.equal(server.exitCode, null, `The server ended:\n${output}`);
-      return /curl (\S+)\/execute /.exec(output);
-    }, 120_000);
-    await use(clientOf(url, () => output));
-    server.kill('SIGTERM');
-    await until(() => isClosed);
-    assert.match(output, /"Stopped"/);
+    await use({ printed, log: () => output, stop });
   } finally {
-    if (!isClosed) process.kill(-server.pid, 'SIGKILL');
+    if (!isClosed) process.kill(-child.pid, 'SIGKILL');
   }
 }
 
