@@ -1,31 +1,47 @@
-// Compares the public surface with its reports in api/. With --write, it rewrites them.
+// Compares the public surface with its reports in api/. With --write, it rewrites them. Either way
+// it fails if anything of a release is gone or narrower. --freeze writes them and makes them a release.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../../test/support/postgres-server.js';
 import { quickBuild, ROOT } from '../../test/support/quick-build.js';
 import { killAll, startServer } from '../../test/support/turnflow-process.js';
+import { checkReleases, freeze } from './releases.js';
 import { reportCommand, reportSettings } from './report-command.js';
+import { reportEvents } from './report-events.js';
+import { reportMetrics } from './report-metrics.js';
 import { reportSql } from './report-sql.js';
 import { reportTypes } from './report-types.js';
 
-const { write } = parseArgs({ options: { write: { type: 'boolean' } } }).values;
+const flags = parseArgs({
+  options: { write: { type: 'boolean' }, freeze: { type: 'boolean' } },
+}).values;
 
 // A build of its own, since dist/ may be stale.
 const build = await quickBuild();
 try {
   const fresh = join(build, 'api');
-  mkdirSync(fresh);
+  const releases = join(fresh, 'releases');
+  cpSync(join(ROOT, 'api/releases'), releases, { recursive: true });
   const reports = {
     ...reportTypes(build),
+    'events.api.md': reportEvents(build),
     ...(await reportServer()),
+    'metrics.txt': await reportMetrics(build),
     'command.txt': await reportCommand(build),
     'settings.txt': await reportSettings(build),
   };
   for (const [name, text] of Object.entries(reports)) writeFileSync(join(fresh, name), text);
-  if (write) accept(fresh);
+  const breaks = checkReleases(releases, reports);
+  if (flags.freeze && breaks.length === 0) {
+    const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    freeze(releases, version, reports);
+    console.log(`Froze the surface as release ${version}.`);
+  }
+  if (flags.write || flags.freeze) accept(fresh);
   else compare(fresh);
+  showBreaks(breaks);
 } finally {
   rmSync(build, { recursive: true, force: true });
 }
@@ -45,6 +61,15 @@ async function reportServer() {
     await killAll();
     await postgres.stop();
   }
+}
+
+function showBreaks(breaks) {
+  if (breaks.length === 0) return console.log('Nothing of a release is gone or narrower.');
+  console.error(
+    `\n${breaks.join('\n')}\n\nPrograms written against a release must keep working, so put each ` +
+      'of these back.\nIf one breaks nobody, say why in api/releases/exceptions.json.',
+  );
+  process.exitCode = 1;
 }
 
 function accept(fresh) {
