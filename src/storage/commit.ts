@@ -33,6 +33,11 @@ export interface Commit extends Lease {
   /** The session's version before this commit. A later one means that it was already applied. */
   version: number;
   head: SessionHead;
+  /**
+   * `head.progress` is that of the lease's previous commit, and need not be written again.
+   * @internal
+   */
+  isProgressKept?: boolean;
   /** A list that was appended to is given whole. */
   state: Omit<StateChanges, 'appended'>;
   /** Child frames to write, and the ids of those to delete. No id is in both. */

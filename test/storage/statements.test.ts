@@ -15,10 +15,10 @@ const HISTORY = 'select entry from turnflow.read_history( $1, $2, $3, $4 ) entry
 const READ_EFFECT = 'select turnflow.read_effect($1, $2) as value';
 const SAVE_EFFECT = 'select turnflow.save_effect($1, $2, $3, $4::text::jsonb) as value';
 
-test('a workflow that uses no later feature makes the statements of the first release', async () => {
+test('a workflow that uses no later feature makes only statements of the first release', async () => {
   expect(await statementsOfPlainTurns(await createDatabase())).toEqual({
     first: [BATCH, BATCH],
-    answer: [BATCH, BATCH, READ_EFFECT, HISTORY, SAVE_EFFECT, BATCH, BATCH, BATCH, BATCH],
+    answer: [BATCH, BATCH, READ_EFFECT, HISTORY, SAVE_EFFECT, BATCH, BATCH, BATCH],
     repeat: [BATCH, SESSION, HISTORY, HISTORY, SESSION],
     unheard: [BATCH, BATCH],
     decision: [APPROVAL, BATCH, BATCH, BATCH, BATCH],

@@ -32,7 +32,7 @@ export function beginTurn(turn: TurnScope, trigger: Trigger): void {
 
   // A late message must have the same outcome whether or not the sweep has been by.
   const isHeldBack = !hasFailed && isLate(framesOf(turn), trigger, turn.now());
-  if (isHeldBack) progress.open.isHeldBack = true;
+  if (isHeldBack) progress.open = { isHeldBack, ...progress.open };
   turn.input = inputOf(trigger, progress);
   if (isHeldBack) wakeFrames(turn, { kind: 'due', receivedAt: trigger.receivedAt });
   else
@@ -46,7 +46,7 @@ export function beginTurn(turn: TurnScope, trigger: Trigger): void {
 export function deliverHeldMessage(turn: TurnScope, trigger: Trigger): boolean {
   const { journal, tree } = turn;
   const { status } = tree.root.frame;
-  delete journal.progress.open?.isHeldBack;
+  journal.progress.open &&= { ...journal.progress.open, isHeldBack: undefined };
   // If the deadline's task has failed, its retry gets the message.
   turn.input = inputOf(trigger, journal.progress);
   if (status === 'done' || status === 'failed' || !wakeFrames(turn, trigger)) return false;

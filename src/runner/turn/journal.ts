@@ -55,6 +55,7 @@ interface Said extends Offer {
 
 /** Gathers what a turn does, numbers its rows, and writes them out one commit after another. */
 export class Journal {
+  /** Replace its fields, and never change one in place: a commit compares them with the last. */
   readonly progress: Progress;
   readonly replySeq: number;
   statusMessage: string | undefined;
@@ -72,6 +73,7 @@ export class Journal {
   private committedMessages: number;
   private stepCount: number;
   private committedSteps: number;
+  private writtenProgress: Progress | undefined;
   /** The last step that a task did not wait to see stored. */
   private deferredStep = 0;
   /** Live events that follow a deferred step, each with that step's number. */
@@ -118,7 +120,7 @@ export class Journal {
   /** Keeps the choices so far out of the reply, since a message is about to answer them. */
   retractChoices(): void {
     delete this.offer.choices;
-    if (this.progress.open) this.progress.open.choicesAfter = this.messageCount;
+    this.progress.open &&= { ...this.progress.open, choicesAfter: this.messageCount };
   }
 
   visibleMessages(): VisibleMessages {
@@ -244,20 +246,25 @@ export class Journal {
     const { frame: root, graph } = this.tree.root;
     const { closedApprovals, ...changes } = this.tree.takeChanges();
     this.setHidden(withForks(this.progress.hidden, this.tree.root, changes.frames));
+    const progress = { ...this.progress, root };
+    // A loop's children leave it alone, and it may hold a failed turn's whole payload.
+    const isProgressKept = hasSameFields(progress, this.writtenProgress);
+    this.writtenProgress = progress;
     const head: SessionHead = {
       graphVersion: graph.version,
       graphShape: graph.shape,
       currentTaskId: root.taskId,
       statusMessage: this.statusMessage,
       ...summary,
-      progress: { ...this.progress, root },
+      progress,
       messageCount,
       stepCount,
       replyCount: this.session.replyCount + records.replies.length,
     };
     const { id: sessionId } = this.session;
     records.closedApprovals = closedApprovals;
-    await this.store.commit({ sessionId, version: this.version, head, ...changes, records });
+    const { version } = this;
+    await this.store.commit({ sessionId, version, head, isProgressKept, ...changes, records });
     this.version += 1;
     this.committedMessages = messageCount;
     this.committedSteps = stepCount;
@@ -277,4 +284,10 @@ export class Journal {
       }
     }
   }
+}
+
+function hasSameFields(now: Progress, before: Progress | undefined): boolean {
+  if (now.root !== before?.root) return false;
+  const keys = Object.keys({ ...now, ...before }) as (keyof Progress)[];
+  return keys.every((key) => now[key] === before[key]);
 }

@@ -153,7 +153,12 @@ export class InMemorySessionStorage implements SessionStorage {
   }
 
   async commit(commit: Commit): Promise<boolean> {
-    return this.sessions.get(commit.sessionId)?.commit(copyLikeJsonb(commit), this.now()) ?? false;
+    const stored = this.sessions.get(commit.sessionId);
+    if (!stored) return false;
+    const { progress, ...head } = commit.head;
+    const copy = copyLikeJsonb({ ...commit, head }) as Commit;
+    copy.head.progress = commit.isProgressKept ? stored.session.progress : copyLikeJsonb(progress);
+    return stored.commit(copy, this.now());
   }
 
   async renew(leases: Lease[], leaseMs: number): Promise<string[]> {

@@ -46,7 +46,7 @@ export function commitRow(commit: Commit): string {
     status_message: head.statusMessage,
     error: json(head.error),
     wake_at: head.wakeAt,
-    progress: json(head.progress),
+    progress: commit.isProgressKept ? undefined : json(head.progress),
     message_count: head.messageCount,
     step_count: head.stepCount,
     reply_count: head.replyCount,

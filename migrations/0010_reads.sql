@@ -1,24 +1,4 @@
--- Format 2 begins here. It only adds, so a process of format 1 goes on serving.
-
--- The database's format, and the oldest format whose processes can still serve it. A migration
--- that changes either replaces this function, and src/storage/postgres/storage-format.ts names the
--- format that the code is written for. It is not a table, which a server's role might not be
--- allowed to read.
-create function turnflow.storage_format(out format integer, out oldest_served_by integer)
-language sql stable as $$
-  select 2, 1
-$$;
-
--- Fails as a write would, without writing.
-create function turnflow.require_writable() returns void language plpgsql as $$
-begin
-  if current_setting('transaction_read_only')::boolean then
-    raise read_only_sql_transaction using message = 'The database is read-only.';
-  end if;
-end
-$$;
-
--- The functions below are on the path of a turn. Like run_batch, each carries its own limit on
+-- Single reads and writes on the path of a turn. Like run_batch, each carries its own limit on
 -- waiting for a lock, so that the client needs no statement to set one. They return JSON because a
 -- table's row type would be locked before that limit applied.
 
@@ -58,5 +38,14 @@ begin
     'select to_json(r) from turnflow.%I r where session_id = $1 and seq > $2 order by seq limit $3',
     source
   ) using session, after_seq, most;
+end
+$$;
+
+-- Fails as a write would, without writing.
+create function turnflow.require_writable() returns void language plpgsql as $$
+begin
+  if current_setting('transaction_read_only')::boolean then
+    raise read_only_sql_transaction using message = 'The database is read-only.';
+  end if;
 end
 $$;

@@ -1,36 +1,8 @@
--- Events that wait to be delivered. src/storage/outbox.ts says what each operation promises.
+-- Storing and delivering events. src/storage/outbox.ts says what each operation promises.
 --
 -- An event behind another of its session is parked, so that no turn, sweep or failure costs more
 -- for a backlog. Two rules keep it from staying so: whoever parks an event holds a lock on a pending
 -- one before it, and whoever ends an event makes the next one due.
-
-create table turnflow.outbox (
-  session_id text collate "C" not null references turnflow.sessions on delete cascade,
-  -- A session's events are written under its lock, so this is the order in which they happened.
-  seq        bigint generated always as identity,
-  id         uuid not null,
-  graph_id   text not null,
-  type       text not null,
-  data       jsonb not null,
-  created_at timestamptz not null,
-  -- When it was written, or last resent.
-  queued_at  timestamptz not null,
-  -- The end of a pause, or of the hold of a try. Infinity while parked, and null once given up.
-  due_at     timestamptz,
-  attempts   integer not null default 0,
-  last_error text,
-  primary key (session_id, seq)
--- Rows are deleted as they are delivered, so the table is mostly dead rows unless vacuumed early.
-) with (autovacuum_vacuum_scale_factor = 0.01);
-
-create index outbox_by_due_time on turnflow.outbox (graph_id, due_at) where due_at < 'infinity';
-
-create view turnflow.undelivered_events as
-select id, session_id, graph_id, type, data,
-       case when due_at is null then 'given_up' else 'pending' end as status,
-       attempts, last_error, created_at,
-       case when due_at = 'infinity' then queued_at else due_at end as next_try_at
-from turnflow.outbox;
 
 create function turnflow.iso_time(at timestamptz) returns text language sql stable as $$
   select to_char(at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')

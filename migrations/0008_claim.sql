@@ -1,59 +1,85 @@
--- The functions of a turn, for format 2. Processes of format 1 call them too, so a quorum holds
--- whichever process takes a vote.
+-- Claims in format 2. Processes of format 1 call these functions too, so a quorum holds whichever
+-- process takes a vote. src/storage/claim.ts says what a claim promises.
+--
+-- A trigger keeps its time of arrival while it waits in line, and a deadline waits for whoever
+-- arrived before it.
 
--- Writes what few steps have, given as
--- [{ sessionId, frames, removedFrames, effects, openedApprovals, closedApprovals, events }].
-create or replace function turnflow.write_extras(extras jsonb) returns void language plpgsql as $$
+-- False when the id, or the conversation's key, is taken.
+create or replace function turnflow.insert_session(session jsonb) returns boolean
+language plpgsql as $$
 declare
-  closed text[] := '{}';
+  at timestamptz := turnflow.clock();
 begin
-  if extras @? '$[*].removedFrames[*]' then
-    delete from turnflow.frames f
-    using jsonb_array_elements(extras) x, jsonb_array_elements_text(x->'removedFrames') removed
-    where f.session_id = x->>'sessionId' and f.id = removed;
-  end if;
+  insert into turnflow.sessions (
+    id, graph_id, graph_version, current_task_id, status, owner, conversation, context, created_at,
+    updated_at, forked_from, forked_at_step,
+    version, graph_shape, progress, message_count, step_count, reply_count
+  ) values (
+    session->>'id', session->>'graphId', (session->>'graphVersion')::integer,
+    session->>'currentTaskId', session->>'status', session->>'owner', session->>'conversation',
+    session->'state', (session->>'createdAt')::timestamptz, at,
+    session#>>'{progress,forkedFrom,sessionId}', (session#>'{progress,forkedFrom,step}')::integer,
+    0, session->>'graphShape', session->'progress', 0, 0, 0
+  )
+  on conflict do nothing;
+  return found;
+end
+$$;
 
-  if extras @? '$[*].frames[*]' then
-    insert into turnflow.frames (session_id, id, frame)
-    select x."sessionId", f->>'id', f
-    from jsonb_to_recordset(extras) x ("sessionId" text, frames jsonb),
-         jsonb_array_elements(x.frames) f
-    on conflict (session_id, id) do update set frame = excluded.frame;
-  end if;
+-- When a claim's trigger reached its runner, by this server's clock.
+create function turnflow.arrival_of(trigger jsonb, at timestamptz) returns timestamptz
+language sql stable as $$
+  select at - coalesce((trigger->>'waitedMs')::double precision, 0) * interval '1 ms'
+$$;
 
-  if extras @? '$[*].effects[*]' then
-    insert into turnflow.effects (session_id, key, name, result)
-    select x->>'sessionId', e->>'key', e->>'name', e->'result'
-    from jsonb_array_elements(extras) x, jsonb_array_elements(x->'effects') e
-    on conflict do nothing;
+-- When the first of those who still wait in a line arrived, or null if nobody does.
+create function turnflow.first_arrival(line jsonb, at timestamptz) returns timestamptz
+language plpgsql stable as $$
+begin
+  if line is null then
+    return null;
   end if;
+  return (
+    select min((place->>'since')::timestamptz) from jsonb_array_elements(line) place
+    where (place->>'until')::timestamptz > at
+  );
+end
+$$;
 
-  if extras @? '$[*].openedApprovals[*]' then
-    insert into turnflow.approvals (
-      id, session_id, task_id, role, summary, details, status, created_at, expires_at,
-      kind, form, quorum, votes
-    )
-    select a->>'id', x->>'sessionId', a->>'taskId', a->>'role', a->>'summary', a->'details',
-           'pending', (a->>'createdAt')::timestamptz, (a->>'expiresAt')::timestamptz,
-           coalesce(a->>'kind', 'approval'), (a->>'form')::json, (a->'quorum')::integer,
-           case when a ? 'quorum' then '[]'::jsonb end
-    from jsonb_array_elements(extras) x, jsonb_array_elements(x->'openedApprovals') a;
-  end if;
+-- The line without lapsed places, with the claim's own place taken or kept. A place is
+-- { token, since, until }.
+create or replace function turnflow.line_with(line jsonb, claim turnflow.claim, at timestamptz)
+returns jsonb language sql stable as $$
+  with live as (
+    select (place->>'token')::uuid as token, (place->>'since')::timestamptz as since,
+           (place->>'until')::timestamptz as until, position
+    from jsonb_array_elements(line) with ordinality as places (place, position)
+    where (place->>'until')::timestamptz > at
+  ), own as (
+    select claim.token, least(live.since, turnflow.arrival_of(claim.trigger, at)),
+           at + claim.line_hold_ms * interval '1 ms', live.position
+    from (select) one left join live on live.token = claim.token
+  )
+  select jsonb_agg(
+    jsonb_build_object('token', token, 'since', since, 'until', until) order by position nulls last
+  )
+  from (select * from live where token <> claim.token union all select * from own) places
+$$;
 
-  if extras @? '$[*].closedApprovals[*]' then
-    with changed as (
-      update turnflow.approvals a
-      set status = c->>'status', decided_at = turnflow.clock()
-      from jsonb_array_elements(extras) x, jsonb_array_elements(x->'closedApprovals') c
-      where a.id = c->>'id' and a.session_id = x->>'sessionId' and a.status = 'pending'
-      returning a.id
-    )
-    select array(select id from changed) into closed;
+-- The trigger of a session that has a deadline, with the time as of which it finds deadlines passed.
+create function turnflow.dated_trigger(trigger jsonb, line jsonb, at timestamptz) returns jsonb
+language plpgsql stable as $$
+declare
+  received timestamptz := case
+    when trigger->>'kind' = 'due' then turnflow.first_arrival(line, at)
+    when trigger ? 'waitedMs' or not trigger ? 'receivedAt' then turnflow.arrival_of(trigger, at)
+  end;
+begin
+  if received is null then
+    return trigger;
   end if;
-
-  if extras @? '$[*].events[*]' then
-    perform turnflow.add_events(extras, closed);
-  end if;
+  return (trigger - 'waitedMs')
+    || jsonb_build_object('receivedAt', floor(extract(epoch from received) * 1000));
 end
 $$;
 
