@@ -87,7 +87,7 @@ export type {
   StartOptions,
   StreamOptions,
   TurnOptions,
-  WriteOptions,
+  WriteToUserOptions,
 } from './runner/call-options.js';
 export { FlowRunner } from './runner/flow-runner.js';
 export type { ForkOptions } from './runner/sessions/fork-session.js';
@@ -157,7 +157,7 @@ export {
 export type { Field, FormValues } from './forms/field.js';
 export type { FormOptions } from './forms/form-options.js';
 export { form, type Form } from './forms/form.js';
-export type { Command as FormCommand, Utterance } from './forms/reader.js';
+export type { Command as FormCommand, FormMessage } from './forms/reader.js';
 
 export { readNumber } from './text/read-number.js';
 export { readYesNo } from './text/read-yes-no.js';

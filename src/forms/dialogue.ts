@@ -1,11 +1,11 @@
 import type { JsonObject, Json } from '../graph/values/json.js';
 import type { FieldSpec, FormSpec } from './form-spec.js';
-import type { Command, Utterance } from './reader.js';
+import type { Command, FormMessage } from './reader.js';
 import type { Wording } from './wording.js';
 
 /** Where a form's conversation stands. It is stored with the session's position, and not its state. */
 export interface Dialogue {
-  asked?: Utterance['asked'];
+  asked?: FormMessage['asked'];
   /** The choices that went with the question, each with what it means. */
   offered?: [label: string, meaning: Command][];
   /** Optional fields that the user has passed over. */

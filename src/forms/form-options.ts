@@ -1,7 +1,7 @@
 import type { Context } from '../graph/context.js';
 import type { ChatModel } from '../llm/chat-model.js';
 import type { Field } from './field.js';
-import type { Command, Utterance } from './reader.js';
+import type { Command, FormMessage } from './reader.js';
 import type { Sentences } from './sentences.js';
 
 export interface FaqEntry {
@@ -45,5 +45,5 @@ export interface FormOptions<
   /** Replaces any of the form's own sentences. */
   say?: Partial<Sentences> | undefined;
   /** Adds knowledge of your own to what a reader has made of a message. */
-  refine?(commands: Command[], message: Utterance, reader: 'rules' | 'model'): Command[];
+  refine?(commands: Command[], message: FormMessage, reader: 'rules' | 'model'): Command[];
 }

@@ -9,7 +9,7 @@ import {
   type Command,
   type FieldType,
   type ReadableField,
-  type Utterance,
+  type FormMessage,
 } from './reader.js';
 
 const FORMATS: Partial<Record<FieldType, string>> = {
@@ -46,7 +46,7 @@ intent: one of these, or null.
 /** Reads a message in one call. What comes back is a claim, which the form still checks. */
 export async function readByModel(
   ctx: ModelContext,
-  utterance: Utterance,
+  utterance: FormMessage,
   { model, timeoutMs, today }: { model: ChatModel; timeoutMs: number; today: string },
 ): Promise<Command[]> {
   const fields = utterance.fields.filter(({ type }) => type !== 'file');
@@ -89,7 +89,7 @@ export async function readByModel(
   ];
 }
 
-function describe(utterance: Utterance, fields: ReadableField[], today: string): object {
+function describe(utterance: FormMessage, fields: ReadableField[], today: string): object {
   const { values, asked, faq, now, timeZone, locale } = utterance;
   const clock = {
     timeZone,
@@ -123,7 +123,7 @@ function describe(utterance: Utterance, fields: ReadableField[], today: string):
 function toCommand(
   { name: field, type }: ReadableField,
   given: string | number | boolean,
-  { text, locale, values }: Utterance,
+  { text, locale, values }: FormMessage,
 ): Command & { field: string } {
   const set = (value: Json | undefined): Command & { field: string } =>
     value === undefined ? { type: 'unclear', field } : { type: 'set', field, value };

@@ -4,7 +4,7 @@ import { messageOf } from '../graph/turnflow-error.js';
 import { copyJson, isJsonObject, type Json } from '../graph/values/json.js';
 import { accepts, boundsOf } from './check-values.js';
 import { askedField, fieldsInUse, type FormState, type Scope } from './dialogue.js';
-import type { Command, Utterance } from './reader.js';
+import type { Command, FormMessage } from './reader.js';
 
 /** The commands of this turn's text and payload. The readers are loaded at their first use. */
 export async function readMessage(
@@ -76,7 +76,7 @@ function toUtterance(
   { values, dialogue }: FormState,
   text: string,
   now: Date,
-): Utterance {
+): FormMessage {
   const { fields, faq = [], timeZone, locale } = scope.form;
   const readable = fields.map((field) => {
     const { name, type, label, words, choices, currency, ask } = field;
@@ -99,11 +99,11 @@ function toUtterance(
   };
 }
 
-async function askRulesToRead(utterance: Utterance): Promise<Command[]> {
+async function askRulesToRead(utterance: FormMessage): Promise<Command[]> {
   return (await import('./rules/read-by-rules.js')).readByRules(utterance);
 }
 
-async function askModelToRead({ form, today }: Scope, utterance: Utterance, ctx: Context) {
+async function askModelToRead({ form, today }: Scope, utterance: FormMessage, ctx: Context) {
   const { model, modelTimeoutMs: timeoutMs = 10_000 } = form;
   if (!model) return undefined;
   try {

@@ -47,7 +47,7 @@ export interface ReadableField {
 }
 
 /** A user's message, with all that is needed to understand it. */
-export interface Utterance {
+export interface FormMessage {
   text: string;
   /** In the order in which they are asked for. */
   fields: readonly ReadableField[];
@@ -107,4 +107,4 @@ export type Command =
   | { type: 'question'; faq?: number }
   | { type: Intent };
 
-export type Reader = (utterance: Utterance) => Command[] | Promise<Command[]>;
+export type Reader = (utterance: FormMessage) => Command[] | Promise<Command[]>;

@@ -82,4 +82,4 @@ export type DecideOptions = DecisionOptions & TurnOptions & { by: string };
 /** A decision under its caller's own name. */
 export type CallerDecideOptions = DecisionOptions & TurnOptions & { caller: Caller };
 
-export type WriteOptions = StaffMessage & Omit<TurnOptions, 'caller'>;
+export type WriteToUserOptions = StaffMessage & Omit<TurnOptions, 'caller'>;

@@ -17,7 +17,7 @@ import type {
   StartOptions,
   StreamOptions,
   TurnOptions,
-  WriteOptions,
+  WriteToUserOptions,
 } from './call-options.js';
 import { sessionFinished, type TurnRequest } from './claim/claims.js';
 import { checkConfirmation, checkDecision, requireFullApprovals } from './claim/approval-rules.js';
@@ -203,7 +203,7 @@ export class FlowRunner {
   }
 
   /** Stores a person's message to the user, after any turn that is running. It runs no task. */
-  async writeToUser(sessionId: string, options: WriteOptions): Promise<TurnResult> {
+  async writeToUser(sessionId: string, options: WriteToUserOptions): Promise<TurnResult> {
     requireFullApprovals(this.storage, 'A message from staff');
     const request = { sessionId: knownId(sessionId), trigger: staffTrigger(options) };
     const delivery = deliveryOf(options, request);

@@ -17,7 +17,7 @@ import { voteCases } from './storage-cases/vote-cases.js';
 export { scriptCases, type ScriptCase, type ScriptOptions } from './scripts/script-cases.js';
 export {
   TestConversation,
-  type Outcome,
+  type TestOutcome,
   type TestConversationOptions,
   type TestDecision,
   type TestMessage,

@@ -53,7 +53,7 @@ export interface TestDecision {
 }
 
 /** What one action led to, and where the session then stands. */
-export interface Outcome {
+export interface TestOutcome {
   /** The responses of all the action's turns, joined by blank lines. */
   response: string;
   choices: string[];
@@ -118,33 +118,36 @@ export class TestConversation {
   }
 
   /** The user writes. With nothing to send, it continues a paused session or retries a failed one. */
-  say(input?: string, { payload, attachments, roles = [] }: TestMessage = {}): Promise<Outcome> {
+  say(
+    input?: string,
+    { payload, attachments, roles = [] }: TestMessage = {},
+  ): Promise<TestOutcome> {
     const files = attachments?.map(({ name }) => `[file ${name}]`) ?? [];
     this.record.add('user', input, ...files, showPayload(payload));
     const caller: Caller = { subject: this.owner, roles: [...roles] };
     return this.act(() => this.runner.run(this.sessionId, { input, payload, attachments, caller }));
   }
 
-  approve(options: TestDecision = {}): Promise<Outcome> {
+  approve(options: TestDecision = {}): Promise<TestOutcome> {
     return this.decide('approve', options);
   }
 
-  reject(options: TestDecision = {}): Promise<Outcome> {
+  reject(options: TestDecision = {}): Promise<TestOutcome> {
     return this.decide('reject', options);
   }
 
   /** A member of staff writes to the user. */
-  write(content: string, { as = 'staff' }: { as?: string | undefined } = {}): Promise<Outcome> {
+  write(content: string, { as = 'staff' }: { as?: string | undefined } = {}): Promise<TestOutcome> {
     this.record.add('staff', `${as}:`, content);
     return this.act(() => this.runner.writeToUser(this.sessionId, { content, author: as }));
   }
 
-  signal(name: string, payload?: unknown): Promise<Outcome> {
+  signal(name: string, payload?: unknown): Promise<TestOutcome> {
     this.record.add('signal', name, showPayload(payload));
     return this.act(() => this.runner.signal(this.sessionId, name, { payload }));
   }
 
-  cancel(): Promise<Outcome> {
+  cancel(): Promise<TestOutcome> {
     this.record.add('cancel');
     return this.act(() => this.runner.cancel(this.sessionId));
   }
@@ -153,7 +156,7 @@ export class TestConversation {
    * Lets time pass: milliseconds, text such as `2d`, or `deadline` for as long as the next one takes.
    * Each deadline on the way fires at its own time.
    */
-  async wait(duration: string | number): Promise<Outcome> {
+  async wait(duration: string | number): Promise<TestOutcome> {
     if (duration === 'deadline') {
       const { wakeAt } = await this.session();
       if (wakeAt) return this.wait(Math.max(Date.parse(wakeAt) - this.time, 0));
@@ -170,7 +173,7 @@ export class TestConversation {
   }
 
   /** The outcome of the last action, even one that was refused or failed. */
-  async outcome(): Promise<Outcome> {
+  async outcome(): Promise<TestOutcome> {
     const { currentTaskId: task, status, waitingFor, state, error } = await this.session();
     const spoken = this.replies.filter(({ author }) => author === undefined);
     const response = spoken.flatMap((reply) => reply.response || []).join('\n\n');
@@ -180,7 +183,7 @@ export class TestConversation {
     return { response, choices, data, task, status, waitingFor, state, approvals, error };
   }
 
-  private decide(decision: 'approve' | 'reject', options: TestDecision): Promise<Outcome> {
+  private decide(decision: 'approve' | 'reject', options: TestDecision): Promise<TestOutcome> {
     const { as, roles, comment, payload } = options;
     this.record.add(decision, as ?? options.role, comment && `(${comment})`, showPayload(payload));
     return this.act(async () => {
@@ -190,7 +193,7 @@ export class TestConversation {
     });
   }
 
-  private async act(turn: () => Promise<TurnResult>): Promise<Outcome> {
+  private async act(turn: () => Promise<TurnResult>): Promise<TestOutcome> {
     this.replies = [];
     const reply = await turn().catch((error: unknown) => {
       this.record.add('refused', messageOf(error));
@@ -201,7 +204,7 @@ export class TestConversation {
   }
 
   /** Stops at the time of a turn that fails. */
-  private async passTime(ms: number): Promise<Outcome> {
+  private async passTime(ms: number): Promise<TestOutcome> {
     const end = this.time + ms;
     for (let fired = 0; ; fired++) {
       const { wakeAt, replyCount } = await this.session();

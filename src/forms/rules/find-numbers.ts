@@ -12,7 +12,7 @@ import { findTimes } from '../../text/find-times.js';
 import { oneOf, pattern } from '../../text/plain-answer.js';
 import { around, READ, type Span } from '../../text/spans.js';
 import { BUSINESS, isSmallWord, wordsOf } from '../../text/words.js';
-import type { ReadableField, Utterance } from '../reader.js';
+import type { ReadableField, FormMessage } from '../reader.js';
 import { anyPhrase, cuesOf, fieldsOf, type Mention, type Message } from './message.js';
 
 const subjectOf = (field: ReadableField): string =>
@@ -61,7 +61,7 @@ export function findPartySizes(message: Message, text: string): Mention[] {
 export function settleTime(
   times: string[],
   { name, min, max }: ReadableField,
-  soFar: Utterance['values'],
+  soFar: FormMessage['values'],
 ): string[] {
   const allowed = times.filter((time) => time >= String(min ?? '') && time <= String(max ?? '24'));
   const old = soFar[name];

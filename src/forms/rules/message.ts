@@ -2,10 +2,10 @@ import { withDigits } from '../../text/find-figures.js';
 import { tidy } from '../../text/plain-answer.js';
 import type { Span } from '../../text/spans.js';
 import type { Json } from '../../graph/values/json.js';
-import type { FieldType, ReadableField, Utterance } from '../reader.js';
+import type { FieldType, ReadableField, FormMessage } from '../reader.js';
 
 /** An utterance made ready for the rules. `cased` and `lower` have their words at the same places. */
-export interface Message extends Utterance {
+export interface Message extends FormMessage {
   cased: string;
   lower: string;
   askedField: ReadableField | undefined;
@@ -16,7 +16,7 @@ export interface Mention extends Span {
   /** The fields that it could belong to. */
   fields: readonly ReadableField[];
   /** One value if it is certain. Otherwise, the values that it may mean, if any. */
-  read: (field: ReadableField, soFar: Utterance['values']) => Json[];
+  read: (field: ReadableField, soFar: FormMessage['values']) => Json[];
   /** Even a single value is only a suggestion. */
   isDoubtful?: boolean;
 }
@@ -48,7 +48,7 @@ const prepare = (text: string): string =>
 /** "İ" grows when it is lowered, which would move all that follows. */
 const lowered = (text: string): string => text.replaceAll('İ', 'I').toLowerCase();
 
-export function messageOf(utterance: Utterance): Message {
+export function messageOf(utterance: FormMessage): Message {
   const { text, fields, asked } = utterance;
   const prepared = text.length > LONGEST_SEARCHED ? '' : prepare(text);
   const cased = prepared.split(/\d+/).length > MOST_NUMBERS ? '' : prepared;

@@ -4,13 +4,13 @@ import { isOtherLanguage, readIntent } from '../../text/read-intent.js';
 import { isAssent, readFact, readYesNo } from '../../text/read-yes-no.js';
 import { blankOut, type Span } from '../../text/spans.js';
 import { BUSINESS, isSmallWord, wordsOf } from '../../text/words.js';
-import type { Command, ReadableField, Utterance } from '../reader.js';
+import type { Command, ReadableField, FormMessage } from '../reader.js';
 import { findMentions } from './find-mentions.js';
 import { anyPhrase, cuesOf, messageOf, type Mention, type Message } from './message.js';
 import { placeMentions } from './place-mentions.js';
 
 /** Reads English without a model. It is right, or it leaves the form to ask. */
-export function readByRules(utterance: Utterance): Command[] {
+export function readByRules(utterance: FormMessage): Command[] {
   const message = messageOf(utterance);
   const { text, askedField } = message;
   if (text.trim() === '') return [];

@@ -1,7 +1,7 @@
 import { suggest } from '../../graph/suggest.js';
 import { isJsonObject, type Json } from '../../graph/values/json.js';
 import type { Approval } from '../../storage/records.js';
-import type { Outcome } from '../test-conversation.js';
+import type { TestOutcome } from '../test-conversation.js';
 import { show } from '../transcript.js';
 import type { Expectation, Step, TextRule } from './script-format.js';
 
@@ -11,7 +11,7 @@ export interface Mismatch {
 }
 
 /** Each way in which an outcome is not what its step expects. */
-export function findMismatches(step: Step, outcome: Outcome): Mismatch[] {
+export function findMismatches(step: Step, outcome: TestOutcome): Mismatch[] {
   const found: Partial<Record<Expectation, string[]>> = {
     response: compareText('the response', step.response, outcome.response),
     choices: compare('the choices', step.choices, outcome.choices),

@@ -1,4 +1,4 @@
-import type { FormCommand, Utterance } from '../../../index.js';
+import type { FormCommand, FormMessage } from '../../../index.js';
 import { isSmallWord, MONTH, wordsOf } from '../../../text/words.js';
 import { readKind } from './read-kind.js';
 import { asksToFile, readStory, tellingWords } from './read-story.js';
@@ -30,13 +30,13 @@ const WHEN = new RegExp(
   String.raw`day\b|\b(?:ago|night|morning|evening|afternoon|${MONTH})\b|\d[/-]\d|\d(?:st|nd|rd|th)`,
 );
 
-interface Heard extends Utterance {
+interface Heard extends FormMessage {
   commands: FormCommand[];
   byModel: boolean;
 }
 
 const isAbout = (field: string) => (one: FormCommand) => 'field' in one && one.field === field;
-const wasAsked = ({ asked }: Utterance, field: string): boolean =>
+const wasAsked = ({ asked }: FormMessage, field: string): boolean =>
   typeof asked === 'object' && asked.field === field;
 const set = (field: string, value: string | boolean): FormCommand => ({
   type: 'set',
@@ -140,7 +140,7 @@ function placeStory(heard: Heard, others: FormCommand[]): FormCommand[] {
 /** Adds what the service knows of claims to a reading, whether rules or a model made it. */
 export function refineReading(
   commands: FormCommand[],
-  message: Utterance,
+  message: FormMessage,
   reader: 'rules' | 'model',
 ): FormCommand[] {
   const { text, values } = message;
