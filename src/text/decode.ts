@@ -31,3 +31,47 @@ export function decodeStrictly(bytes: Buffer, charset: string): string | undefin
     return undefined;
   }
 }
+
+/**
+ * Decodes, piece by piece, what a user saved or piped: UTF-8, or UTF-16 that its first bytes show.
+ * Anything else is an error that names the line, since a guess at a code page would change the text.
+ */
+export class StrictDecoder {
+  private decoders: { charset: string; strict: TextDecoder; lossy: TextDecoder } | undefined;
+  private linesRead = 0;
+
+  /** `what` is the thing to save again, such as "the file". */
+  constructor(private readonly what: string) {}
+
+  /** The first piece must hold the whole of a BOM. */
+  decode(bytes: Buffer, { isLast = true } = {}): string {
+    const { charset, strict, lossy } = (this.decoders ??= this.decodersFor(bytes));
+    const text = lossy.decode(bytes, { stream: !isLast });
+    try {
+      strict.decode(bytes, { stream: !isLast });
+    } catch {
+      this.refuse(`Line ${this.lineOf(text, '\uFFFD')} is not valid ${charset}.`);
+    }
+    // PowerShell's `>>` appends UTF-16 to a file of any encoding.
+    if (text.includes('\0')) {
+      this.refuse(`Line ${this.lineOf(text, '\0')} holds a zero byte, as UTF-16 does.`);
+    }
+    this.linesRead += text.split('\n').length - 1;
+    return text;
+  }
+
+  private decodersFor(start: Buffer) {
+    const charset = markedCharset(start) ?? 'UTF-8';
+    if (charset === 'UTF-32') this.refuse('It is UTF-32.');
+    const strict = new TextDecoder(charset, { fatal: true });
+    return { charset, strict, lossy: new TextDecoder(charset) };
+  }
+
+  private lineOf(text: string, character: string): number {
+    return this.linesRead + text.slice(0, text.indexOf(character)).split(/\r\n?|\n/).length;
+  }
+
+  private refuse(cause: string): never {
+    throw new Error(`${cause} Save ${this.what} as UTF-8.`);
+  }
+}

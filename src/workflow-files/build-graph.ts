@@ -42,7 +42,9 @@ export function buildWorkflow(
 ): Graph | undefined {
   const complain = (offset: number, message: string): void =>
     loading.fault(source, offset, message);
-  const root = parseSource(source, loading.limits, complain);
+  const root = parseSource(source, loading.limits, complain, (offset, message) =>
+    loading.warnings.push({ ...source.faultAt(offset, message), path: [] }),
+  );
   if (!root) return undefined;
   const location = new Location({ loading, source, files, vars: {} }, root);
   if (!isJsonObject(root.value)) {

@@ -51,6 +51,12 @@ describe('turnflow chat with piped input', () => {
     });
   });
 
+  test('reads UTF-16, and refuses a code page by its line', async () => {
+    expect((await chat(Buffer.from('\uFEFFcafé\r\n', 'utf16le'))).stdout).toMatch('said café.');
+    const { code, stderr } = await chat(Buffer.from('tea\ncafé\n', 'latin1'));
+    expect([code, stderr]).toEqual([1, expect.stringMatching('Line 2 is not valid UTF-8')]);
+  });
+
   test('sends the files of --attach with the first message alone', async () => {
     const { stdout } = await chat('this\nmore\n', '--attach', join(folder, 'my dent.png'));
     expect(stdout).toBe('Got my dent.png image/png 3 with this.\n\nYou said more.\n\n');

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { lockFolder } from '../../src/storage/postgres/connections/folder-lock.js';
 import { createDatabase, scratchFolder } from '../support/stores.js';
@@ -25,6 +25,18 @@ test('good files load once, and a faulty one loads nothing and fails the command
   expect(second.stdout).toContain('good.csv: 0 added, 0 updated, 2 unchanged.');
   expect(second.stdout).toContain('Items in the catalogue: 3\n');
   expect(second.code).toBe(0);
+});
+
+test('documents that begin alike are both kept, and one that has moved is replaced', async () => {
+  const options = { cwd, env: { DATABASE_URL: await createDatabase() } };
+  const save = (name, end) => writeFileSync(join(cwd, name), `# Notes\nHello.\n## More\n${end}`);
+  save('a.md', 'Pears.');
+  save('b.md', 'Bolts.');
+  expect((await runTurnflow(['ingest', 'a.md', 'b.md'], options)).stdout).toMatch('catalogue: 4');
+  rmSync(join(cwd, 'b.md'));
+  save('c.md', 'Bolts and nuts.');
+  const { stdout } = await runTurnflow(['ingest', 'c.md'], options);
+  expect(stdout).toBe('c.md: 0 added, 1 updated, 1 unchanged.\nItems in the catalogue: 4\n');
 });
 
 test('an embedded database that is in use is named, with what to do', async () => {

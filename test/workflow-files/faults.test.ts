@@ -121,6 +121,43 @@ test('loadWorkflow throws the faults, and an unreachable task is only a warning'
   expect(warnings).toMatchObject([{ line: 4, column: 3, message: expect.stringMatching('"1"') }]);
 });
 
+describe('a value that is not read as it is written', () => {
+  async function warningsOf(value, name = 'a.yaml') {
+    const text = name.endsWith('.json')
+      ? `{"id": "a", "vars": {"zip": ${value}}, "tasks": {"a": {"use": "end"}}}`
+      : `id: a\nvars:\n  zip: ${value}\ntasks:\n  a: { use: end }`;
+    const { faults, warnings } = await checkWorkflow(await write({ [name]: text }));
+    expect(faults).toEqual([]);
+    return warnings;
+  }
+
+  test.each([
+    ['02134', '02134 is read as the number 2134.'],
+    ['1.10', 'number 1.1.'],
+    ['1e3', 'number 1000.'],
+    ['0x1F', 'number 31.'],
+    ['0o17', 'number 15.'],
+    ['+15550100', 'number 15550100.'],
+    ['0.12345678901234567890', 'number 0.12345678901234568.'],
+    ['Order #5', 'ends at the #'],
+    ['#ff0000', 'ends at the #'],
+  ])('%s is a warning', async (value, words) => {
+    expect(await warningsOf(value)).toMatchObject([
+      { line: 3, column: 8, message: expect.stringContaining(words) },
+    ]);
+  });
+
+  test.each(['"02134"', '2134', '-0.5', '1.2.3', '5 # five', '!!float 1.10'])(
+    '%s is none',
+    async (value) => expect(await warningsOf(value)).toEqual([]),
+  );
+
+  test('in JSON is a warning only when digits are lost', async () => {
+    expect(await warningsOf('1.10', 'a.json')).toEqual([]);
+    expect(await warningsOf('0.12345678901234567890', 'a.json')).toHaveLength(1);
+  });
+});
+
 describe('included files', () => {
   const including = (file) => only('subgraph', { file });
 

@@ -4,6 +4,7 @@ import type { Offer } from '../../client/index.js';
 import type { TextPiece } from '../../http/streams/response-text.js';
 import { plainLine, plainText } from '../../text/plain-text.js';
 import { describeSession, type SessionStatusReply } from './describe-session.js';
+import { pipedLines } from './piped-lines.js';
 
 /** Half of a character, whose other half is in the next token. */
 const UNFINISHED = /[\ud800-\udbff]$/;
@@ -13,26 +14,24 @@ const LONGEST_DATA = 2000;
 export class ChatScreen {
   readonly isInteractive = process.stdin.isTTY === true && process.stdout.isTTY === true;
 
-  private readonly input = createInterface({
-    input: process.stdin,
-    output: this.isInteractive ? process.stdout : undefined,
-    crlfDelay: Infinity,
-  });
+  private readonly input = this.isInteractive
+    ? createInterface({ input: process.stdin, output: process.stdout, crlfDelay: Infinity })
+    : undefined;
   // Made at once, since lines that arrive before it would be lost.
-  private readonly lines = this.input[Symbol.asyncIterator]();
+  private readonly lines = this.input?.[Symbol.asyncIterator]() ?? pipedLines(process.stdin);
   private isPrompting = false;
   private isClosed = false;
   private shownStanding = '';
   private heldBack = '';
 
   constructor(onInterrupt: () => void) {
-    this.input.on('SIGINT', onInterrupt).on('close', () => (this.isClosed = true));
+    this.input?.on('SIGINT', onInterrupt).on('close', () => (this.isClosed = true));
   }
 
   /** The next line, or `undefined` at the end of the input. */
   async readLine(): Promise<string | undefined> {
     this.isPrompting = this.isInteractive && !this.isClosed;
-    if (this.isPrompting) this.input.prompt(true);
+    if (this.isPrompting) this.input?.prompt(true);
     const { done, value } = await this.lines.next();
     if (done) this.erasePrompt();
     this.isPrompting = false;
@@ -85,7 +84,7 @@ export class ChatScreen {
   close(): void {
     this.erasePrompt();
     this.isPrompting = false;
-    this.input.close();
+    this.input?.close();
     process.stdin.destroy();
   }
 
@@ -96,11 +95,11 @@ export class ChatScreen {
     if (!this.isPrompting) return;
     // To redraw, readline first climbs as many rows as the typed text had filled.
     process.stdout.write('\n'.repeat(rows));
-    this.input.prompt(true);
+    this.input?.prompt(true);
   }
 
   private erasePrompt(): number {
-    if (!this.isPrompting) return 0;
+    if (!this.isPrompting || !this.input) return 0;
     const { rows } = this.input.getCursorPos();
     moveCursor(process.stdout, 0, -rows);
     cursorTo(process.stdout, 0);

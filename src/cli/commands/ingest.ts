@@ -1,4 +1,4 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { z } from 'zod';
 import { isTurnflowError, messageOf } from '../../graph/turnflow-error.js';
 import { Catalogue } from '../../services/recommendation/catalogue/catalogue.js';
@@ -23,6 +23,7 @@ const ingestSettings = z.object({ ...storeSettings.shape, ...modelSettings.shape
 export async function ingest(files: string[], flags: IngestFlags): Promise<void> {
   const encoding = flags.encoding === undefined ? undefined : encodingNamed(flags.encoding);
   const settings = readSettings(ingestSettings);
+  const sources = new Set(files.filter(isFile).map((file) => realpathSync(file)));
   let store: Store | undefined;
   let catalogue: Catalogue | undefined;
   let failures = 0;
@@ -37,7 +38,7 @@ export async function ingest(files: string[], flags: IngestFlags): Promise<void>
       // Opened late: an embedded database takes seconds, which a bad file need not wait for.
       store ??= await openFreeStore(settings);
       catalogue ??= await openCatalogue(store, settings);
-      if (!(await load(file, reading, catalogue))) failures++;
+      if (!(await load(file, reading, catalogue, sources))) failures++;
     }
     if (catalogue) {
       console.log(`Items in the catalogue: ${await catalogue.count()}`);
@@ -50,6 +51,10 @@ export async function ingest(files: string[], flags: IngestFlags): Promise<void>
   if (failures === 0) return;
   if (files.length > 1) console.error(`Not loaded: ${failures} of ${files.length} files.`);
   process.exitCode = 1;
+}
+
+function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
 }
 
 function report(file: string, { notes, faults, faultCount }: Reading): void {
@@ -85,13 +90,21 @@ async function openCatalogue(
   return catalogue;
 }
 
-async function load(file: string, { items }: Reading, catalogue: Catalogue): Promise<boolean> {
+async function load(
+  file: string,
+  { items }: Reading,
+  catalogue: Catalogue,
+  together: Set<string>,
+): Promise<boolean> {
+  const isDocument = items[0]?.part !== undefined;
   const progress = new Progress(file, process.stderr);
   try {
     const { added, updated, unchanged } = await catalogue
       .load(items, {
         // The same however the file is named on the command line.
         source: realpathSync(file),
+        // A document succeeds one whose file has moved, and rows those of an earlier run.
+        succeeds: (other) => (isDocument ? !existsSync(other) : !together.has(other)),
         onProgress: (done, total) => progress.show(done, total),
       })
       .finally(() => progress.end());

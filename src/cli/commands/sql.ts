@@ -6,6 +6,7 @@ import {
   type ReadOnlyQuery,
   type ReadOnlyResult,
 } from '../../storage/postgres/read-only-query.js';
+import { pipedText } from '../client/piped-lines.js';
 import { findDatabase } from '../find-database.js';
 import { countFlag, durationFlag } from '../read-flags.js';
 import { readSettings } from '../settings/read-settings.js';
@@ -28,7 +29,7 @@ export async function sql(given: string, flags: SqlFlags): Promise<void> {
     '1ms',
     `${LONGEST_TIMEOUT_MS / 1000}s`,
   );
-  const statement = given === '-' ? await text(process.stdin) : given;
+  const statement = given === '-' ? await text(pipedText(process.stdin)) : given;
   const result = await run({ statement, maxRows, timeoutMs });
   if (flags.json) console.log(toJson(result));
   else console.log(flags.csv ? toCsv(result) : toTable(result));

@@ -11,6 +11,12 @@ const NUMBER_TYPES = [20, 21, 23, 26, 700, 701, 1700];
 const WIDEST_COLUMN = 100;
 const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\u3000-\u30ff\uac00-\ud7a3\uff01-\uff60]/gu;
 
+/**
+ * Where a spreadsheet would begin a formula. One that splits at semicolons, tabs or bars finds our
+ * quotes in the middle of a cell and ignores them, so each of those and each line may begin a cell.
+ */
+const BEFORE_FORMULA = /(?:^|[;|\t\n])(?=(?:"|[^\S\t\n])*[-=+@＝＋－＠])/g;
+
 /** One line for each row, so that a value cannot pass itself off as further rows. */
 export function toTable({ columns, rows }: TextRows): string {
   const lines = [columns.map(({ name }) => name), ...rows].map((row) => row.map(onOneLine));
@@ -74,7 +80,6 @@ function jsonOf(value: string | null, type: number): string {
 function csvOf(value: string | null, type = 0): string {
   if (value === null) return '';
   if (NUMBER_TYPES.includes(type) || type === INTERVAL) return value;
-  // A spreadsheet would run such text as a formula.
-  const text = escapeControls(value.replaceAll('\r\n', '\n')).replace(/^(?=\s*[=+@-])/, "'");
-  return text === '' || /[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  const text = escapeControls(value.replaceAll('\r\n', '\n')).replace(BEFORE_FORMULA, "$&'");
+  return text === '' || /[",;|\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

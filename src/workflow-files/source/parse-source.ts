@@ -1,4 +1,4 @@
-import type { CST, YAMLError } from 'yaml';
+import type { CST, Scalar, YAMLError } from 'yaml';
 import type { SizeLimits } from '../limits.js';
 import { PartReader, TooLarge, type Complain } from './part-reader.js';
 import type { Part, Source } from './source.js';
@@ -10,11 +10,21 @@ const TOKENS_PER_VALUE = 8;
 /** Only the first few are reported, since later syntax errors mostly follow from them. */
 const MAX_SYNTAX_ERRORS = 5;
 
-/** Parses YAML or JSON. Gives nothing when a fault leaves the document's shape in doubt. */
+/** Each costs a count of the lines above it. */
+const MAX_WARNINGS = 100;
+
+/** As many digits as a number always keeps. */
+const EXACT_DIGITS = 15;
+
+/**
+ * Parses YAML or JSON. Gives nothing when a fault leaves the document's shape in doubt. `warn`
+ * hears of each value that is not read as it is written.
+ */
 export function parseSource(
   { text, isJson }: Source,
   limits: SizeLimits,
   complain: Complain,
+  warn?: Complain,
 ): Part | undefined {
   try {
     if (Buffer.byteLength(text) > limits.bytes) {
@@ -33,7 +43,11 @@ export function parseSource(
       complain(error.pos[0], describe(error, text));
     }
     if (document.errors.length > 0) return undefined;
-    return new PartReader(limits, complain).read(document.contents);
+    let warnings = 0;
+    return new PartReader(limits, complain, (scalar) => {
+      const change = describeChange(scalar, text, isJson);
+      if (change && ++warnings <= MAX_WARNINGS) warn?.(scalar.range[0], change);
+    }).read(document.contents);
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error;
     complain(error.offset, error.message);
@@ -78,4 +92,20 @@ function describe({ code, message, pos: [offset] }: YAMLError, text: string): st
   }
   const needsQuotes = code === 'BLOCK_AS_IMPLICIT_KEY' || code === 'TAG_RESOLVE_FAILED';
   return `${message}.${needsQuotes ? ' If this is text or a condition, put it in quotes.' : ''}`;
+}
+
+/** What YAML makes of unquoted text such as `02134`, `1.10`, `+15550100` or `Order #5`. */
+function describeChange(scalar: Scalar.Parsed, text: string, isJson: boolean): string | undefined {
+  const { value, source, type, tag, range } = scalar;
+  if (type !== 'PLAIN' || tag !== undefined) return undefined;
+  if (typeof value === 'number' && String(value) !== source) {
+    // JSON quotes all text, so its numbers are meant, and only lost digits matter.
+    const digits = source.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+    if (isJson && digits.length <= EXACT_DIGITS) return undefined;
+    return `${source} is read as the number ${value}. Put it in quotes if it is text, or else write ${value}.`;
+  }
+  const comment = /[ \t]*#[^\s#]/y;
+  comment.lastIndex = range[1];
+  if (!comment.test(text)) return undefined;
+  return 'The value ends at the #, which begins a comment. Put it in quotes, or a space after the #.';
 }

@@ -34,6 +34,7 @@ export class PartReader {
   constructor(
     private readonly limits: SizeLimits,
     private readonly complain: Complain,
+    private readonly onScalar: (scalar: Scalar.Parsed) => void,
   ) {}
 
   read(node: ParsedNode | null, depth = 0, emptyAt = 0): Part {
@@ -51,6 +52,7 @@ export class PartReader {
       part.value = items.map(({ value }) => value);
     } else {
       part.value = this.readScalar(node);
+      if (part.value === node.value) this.onScalar(node);
     }
     this.count(part, start, depth);
     if (node.anchor) this.anchors.set(node.anchor, part);

@@ -48,7 +48,22 @@ export function toEntries(items: readonly CatalogueItem[]): Entry<NewItem>[] {
     entries.push(entry);
     if (item.part !== undefined) documents.set(item.titleDigest, entry);
   }
-  return [...new Map(entries.map((entry) => [nameOf(entry) + textOf(entry), entry])).values()];
+  return withoutRepeats(entries);
+}
+
+/** An export of a join repeats an item for each of its genres, and all of them are kept. */
+function withoutRepeats(entries: Entry<NewItem>[]): Entry<NewItem>[] {
+  const distinct = new Map<string, Entry<NewItem>>();
+  for (const [index, entry] of entries.entries()) {
+    const key = nameOf(entry) + textOf(entry) + (entry[0].url ?? '');
+    const earlier = distinct.get(key)?.[0].genres;
+    if (earlier) {
+      const genres = [...new Set([...earlier, ...(entry[0].genres ?? [])])];
+      entry[0] = toNewItem({ ...entry[0], genres }, index);
+    }
+    distinct.set(key, entry);
+  }
+  return [...distinct.values()];
 }
 
 export function nameOf([{ titleDigest, year }]: Entry<Marks>): string {

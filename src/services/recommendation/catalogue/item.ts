@@ -14,6 +14,11 @@ export interface LoadOptions {
   source: string;
   /** Starter items are loaded only until there are others, which then replace them. */
   isStarter?: boolean;
+  /**
+   * Whether this load is a later version of another source, so that it may replace that source's
+   * items by ones that only resemble them. By default it is so for items, and not for documents.
+   */
+  succeeds?: (source: string) => boolean;
   /** Called as items are sent. None can be found before the load has ended. */
   onProgress?: (done: number, total: number) => void;
 }

@@ -68,7 +68,7 @@ const UNSTAGE = `
 export async function loadItems(
   storage: PostgresSessionStorage,
   items: readonly CatalogueItem[],
-  { source: givenSource, isStarter = false, onProgress }: LoadOptions,
+  { source: givenSource, isStarter = false, succeeds, onProgress }: LoadOptions,
 ): Promise<LoadCounts> {
   const source = storable(givenSource);
   const entries = toEntries(items);
@@ -77,7 +77,7 @@ export async function loadItems(
     if (entries.length === 0 || (isStarter && hasOwnItems)) {
       return { added: 0, updated: 0, unchanged: 0 };
     }
-    const plan = await makePlan(storage, entries, { source, isStarter, hasOwnItems });
+    const plan = await makePlan(storage, entries, { source, succeeds, isStarter, hasOwnItems });
     const { written, removed, moved, counts } = plan;
     const loadId = randomUUID();
     try {
@@ -114,7 +114,7 @@ async function readState(storage: PostgresSessionStorage) {
 async function makePlan(
   storage: PostgresSessionStorage,
   entries: Entry<NewItem>[],
-  { source, isStarter, hasOwnItems }: { source: string; isStarter: boolean; hasOwnItems: boolean },
+  { source, succeeds, isStarter, hasOwnItems }: LoadOptions & { hasOwnItems: boolean },
 ): Promise<LoadPlan> {
   const replacesAll = !hasOwnItems;
   const titles = entries.map(([{ titleDigest }]) => titleDigest);
@@ -130,7 +130,7 @@ async function makePlan(
     };
   }
   const storedEntries = [...groupBy(stored, ({ entryId }) => entryId).values()];
-  return planLoad(entries, storedEntries, { source, replacesAll });
+  return planLoad(entries, storedEntries, { source, succeeds, replacesAll });
 }
 
 async function stage(

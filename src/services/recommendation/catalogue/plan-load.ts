@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { nameOf, textOf, type Entry, type Marks, type NewItem } from './entries.js';
-import type { LoadCounts } from './item.js';
+import type { LoadCounts, LoadOptions } from './item.js';
 
 export type StoredItem = Marks & { id: string; entryId: string; source: string };
 
@@ -16,16 +16,21 @@ export interface LoadPlan {
 interface Rule {
   key(entry: Entry<Marks>): string | undefined;
   fits?(stored: StoredItem, given: NewItem, source: string): boolean;
+  /** Two different entries may meet it, so it holds only for a later version of their source. */
+  isWeak?: true;
 }
+
+type Origin = Pick<LoadOptions, 'source' | 'succeeds'>;
 
 const isDocument = ([{ part }]: Entry<Marks>): boolean => part !== undefined;
 const agree = (a: unknown, b: unknown): boolean => a === undefined || b === undefined || a === b;
 
 /** Files have no ids, and titles are not unique. The surest evidence is tried first. */
 const RULES: Rule[] = [
+  { key: (entry) => entry.map(({ digest }) => digest).join() },
   { key: (entry) => nameOf(entry) + textOf(entry) },
   // A document's title may be its file's name.
-  { key: (entry) => (isDocument(entry) ? textOf(entry) : undefined) },
+  { key: (entry) => (isDocument(entry) ? textOf(entry) : undefined), isWeak: true },
   {
     key: (entry) => entry[0].titleDigest + textOf(entry),
     fits: (stored, given, source) => agree(stored.year, given.year) || stored.source === source,
@@ -35,18 +40,22 @@ const RULES: Rule[] = [
   {
     key: (entry) => (entry[0].year === undefined ? undefined : nameOf(entry)),
     fits: (stored, given) => agree(stored.url, given.url),
+    isWeak: true,
   },
-  { key: (entry) => (isDocument(entry) ? nameOf(entry) + entry[0].textDigest : undefined) },
+  {
+    key: (entry) => (isDocument(entry) ? nameOf(entry) + entry[0].textDigest : undefined),
+    isWeak: true,
+  },
 ];
 
 /** Decides what a load writes. With `replacesAll`, stored entries that it lacks are removed. */
 export function planLoad(
   given: Entry<NewItem>[],
   stored: Entry<StoredItem>[],
-  { source, replacesAll }: { source: string; replacesAll: boolean },
+  { source, succeeds, replacesAll }: Origin & { replacesAll: boolean },
 ): LoadPlan {
   const plan: LoadPlan = { written: [], removed: [], moved: [], counts: { added: 0, updated: 0 } };
-  const pairs = pairUp(given, stored, source);
+  const pairs = pairUp(given, stored, { source, succeeds });
   const kept = new Set<StoredItem>();
   for (const entry of given) {
     const before = pairs.get(entry);
@@ -73,14 +82,22 @@ export function planLoad(
   return plan;
 }
 
-function pairUp(given: Entry<NewItem>[], stored: Entry<StoredItem>[], source: string) {
+function pairUp(
+  given: Entry<NewItem>[],
+  stored: Entry<StoredItem>[],
+  { source, succeeds }: Origin,
+) {
+  const isSucceeded = (entry: Entry<StoredItem>): boolean =>
+    entry[0].source === source || (succeeds?.(entry[0].source) ?? !isDocument(entry));
   const pairs = new Map<Entry<NewItem>, Entry<StoredItem>>();
   const free = new Set(stored);
-  for (const { key, fits } of RULES) {
+  for (const { key, fits, isWeak } of RULES) {
     const byKey = groupBy(free, key);
     for (const entry of given) {
       const candidates = (!pairs.has(entry) && byKey.get(key(entry))) || [];
-      const index = candidates.findIndex(([first]) => fits?.(first, entry[0], source) ?? true);
+      const index = candidates.findIndex(
+        (other) => (fits?.(other[0], entry[0], source) ?? true) && (!isWeak || isSucceeded(other)),
+      );
       const [match] = index < 0 ? [] : candidates.splice(index, 1);
       if (!match) continue;
       pairs.set(entry, match);

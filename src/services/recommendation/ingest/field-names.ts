@@ -18,17 +18,31 @@ const SPELLINGS = Object.entries(NAMES).map(
   ([field, names]) => [field as Field, names.map(simplify)] as const,
 );
 
-/** For each field, where it is among a header's cells or an object's keys. */
-export type Positions = Partial<Record<Field, number>>;
+/** For each field, the cells of a header or the keys of an object that may hold it, best first. */
+export type Positions = Partial<Record<Field, { name: string; index: number }[]>>;
 
 export function findFields(names: readonly string[]): Positions {
   const simple = names.map(simplify);
   const positions: Positions = {};
   for (const [field, spellings] of SPELLINGS) {
-    const found = spellings.find((spelling) => simple.includes(spelling));
-    if (found !== undefined) positions[field] = simple.indexOf(found);
+    const found = spellings.map((spelling) => simple.indexOf(spelling)).filter((at) => at >= 0);
+    if (found.length === 0) continue;
+    positions[field] = found.map((index) => ({ name: names[index] ?? '', index }));
   }
   return positions;
+}
+
+/**
+ * Whether a key only shares one of a field's other names, as `"published": true` does. Under the
+ * field's own name, a value of the wrong kind is a fault instead.
+ */
+export function meansSomethingElse(field: Field, name: string, value: unknown): boolean {
+  const simple = simplify(name);
+  if (simple === field || value === null || value === undefined) return false;
+  if (typeof value === 'boolean') return true;
+  if (typeof value === 'object') return field !== 'genres';
+  const isStatus = typeof value === 'string' && /^\s*(-?[01]|\D+)\s*$/.test(value);
+  return isStatus && (simple === 'published' || simple === 'released');
 }
 
 export function hasRequiredFields(names: readonly string[]): boolean {
@@ -46,9 +60,9 @@ export function requireFields(names: readonly string[], noun: 'column' | 'key'):
     throw unreadable(`No ${noun} holds the ${field}. Found: ${found}. Use one of: ${accepted}.`);
   }
   const simple = names.map(simplify);
-  for (const position of Object.values(positions)) {
-    if (simple.lastIndexOf(simple[position] ?? '') === position) continue;
-    throw unreadable(`Two ${noun}s are named ${quote(names[position])}. Rename one.`);
+  for (const [best] of Object.values(positions)) {
+    if (!best || simple.lastIndexOf(simplify(best.name)) === best.index) continue;
+    throw unreadable(`Two ${noun}s are named ${quote(best.name)}. Rename one.`);
   }
   return positions;
 }

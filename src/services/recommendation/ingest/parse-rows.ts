@@ -37,6 +37,13 @@ export function parseRows(text: string, delimiter: string, limit?: number): Rows
   return at === -1 ? relaxed : { rows: relaxed.rows.slice(0, at), broken: relaxed.rows[at] };
 }
 
+/** The number of cells up to the last that holds something. */
+export function widthOf({ cells }: Row): number {
+  let width = cells.length;
+  while (width > 0 && cells[width - 1]?.trim() === '') width--;
+  return width;
+}
+
 function parseWith(text: string, options: Options): Rows {
   const rows: Row[] = [];
   let line = 1;

@@ -1,24 +1,23 @@
 import { plainLine, plainText } from '../../../text/plain-text.js';
 import { MAX_TITLE } from './add-item.js';
+import { takeFrontMatter } from './front-matter.js';
 import { markdownBlocks, marksOf, type Block } from './markdown-blocks.js';
 import type { Reading } from './reading.js';
 
 /** In characters: a few paragraphs, which any embedding model takes whole. */
 export const MAX_CHUNK = 1500;
 
-const FRONT_MATTER = /^---[ \t]*\n([\w-]+:.*?)\n---[ \t]*(\n|$)/s;
-
 /** Where to cut text that is too long, best first. */
 const CUTS = ['\n', '. ', '。', ' '];
 
 /** Reads Markdown or plain text as the chunks of one document. */
 export function readDocument(text: string, fileName: string, reading: Reading): void {
-  const [frontMatter = '', settings = ''] = FRONT_MATTER.exec(text) ?? [];
-  const blocks = markdownBlocks(plainText(text.slice(frontMatter.length).replace(/[\v\f]/g, '\n')));
-  const declared = /^title: *(["']?)(\S.*)\1$/m.exec(settings)?.[2];
+  const { title: declared, body } = takeFrontMatter(text, reading);
+  const blocks = markdownBlocks(plainText(body.replace(/[\v\f]/g, '\n')));
   const heading = blocks.find((block) => block.heading !== undefined)?.heading;
   const name = plainLine(declared ?? heading ?? fileName);
   const [title = fileName] = split(name, MAX_TITLE);
+  if (name.length > MAX_TITLE) reading.notes.add(`Its title is cut at ${MAX_TITLE} characters.`);
   chunksOf(blocks).forEach((overview, index) => {
     reading.items.push({ title, overview, part: index + 1 });
   });

@@ -21,7 +21,7 @@ function readLines(lines: string[], reading: Reading): void {
     const { root, error } = parse(line.trimEnd());
     const place = `line ${index + 1}`;
     if (error) reading.fault(describe(error), `${place}, column ${error.offset + 1}`);
-    else if (root) reading.attempt(() => addNode(root, reading), place);
+    else if (root) reading.attempt(() => addNode(root, line, reading), place);
   });
 }
 
@@ -34,7 +34,7 @@ function readWhole(text: string, reading: Reading): void {
   }
   (root ? findItems(root) : []).forEach((node, index) => {
     const place = `item ${index + 1} (line ${lineAt(node.offset)})`;
-    reading.attempt(() => addNode(node, reading), place);
+    reading.attempt(() => addNode(node, text, reading), place);
   });
 }
 
@@ -81,12 +81,17 @@ function entriesOf(node: Node): { key: string; value?: Node }[] {
   }));
 }
 
-function addNode(node: Node, reading: Reading): void {
+function addNode(node: Node, text: string, reading: Reading): void {
   if (node.type !== 'object') {
     throw unreadable(`An item must be an object, not ${quote(getNodeValue(node))}.`);
   }
   const entries = entriesOf(node);
   const keys = entries.map(({ key }) => key);
-  const values = entries.map(({ value }): unknown => value && getNodeValue(value));
+  // A number is kept as it is written, since a title of 1.10 is not 1.1.
+  const values = entries.map(({ value }): unknown =>
+    value?.type === 'number'
+      ? text.slice(value.offset, value.offset + value.length)
+      : value && getNodeValue(value),
+  );
   addItem(values, requireFields(keys, 'key'), reading);
 }

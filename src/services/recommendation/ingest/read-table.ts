@@ -1,10 +1,12 @@
 import { addItem } from './add-item.js';
+import { columnCheck } from './check-columns.js';
 import { findFields, hasRequiredFields, requireFields } from './field-names.js';
-import { parseRows, type Row } from './parse-rows.js';
-import { quote, type Reading } from './reading.js';
+import { parseRows, widthOf, type Row } from './parse-rows.js';
+import { unreadable, type Reading } from './reading.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const ROWS_TO_FIND_HEADER = 30;
+const MAX_NOTED_ROWS = 5;
 const OPEN_QUOTE = 'A quote (") opens a cell and does not close it. Inside a cell, write it as "".';
 
 interface Header extends Row {
@@ -25,25 +27,25 @@ export function readTable(text: string, reading: Reading): void {
 
 function readRows(text: string, header: Header, reading: Reading): void {
   const positions = requireFields(header.cells, 'column');
-  const width = widthOf(header);
-  const { rows, broken } = parseRows(text, header.delimiter);
-  for (const row of rows.slice(header.number)) {
-    // Exports that were joined together repeat their header.
-    const isHeader = header.cells.every((name, column) => name === (row.cells[column] ?? ''));
-    if (isHeader || widthOf(row) === 0) continue;
-    if (row.cells.length > header.cells.length && widthOf(row) > width) {
-      reading.fault(
-        `It has ${widthOf(row)} cells, and the header has ${width}. ` +
-          `Put quotes around a cell that holds ${JSON.stringify(header.delimiter)}.`,
-        placeOf(row),
-      );
-    } else {
-      reading.attempt(() => addItem(row.cells, positions, reading), placeOf(row));
-    }
-    if (widthOf(row) > width && row.cells.length <= header.cells.length) {
-      reading.notes.add(`Cells after ${quote(header.cells[width - 1])} have no header: left out.`);
-    }
+  const { rows: all, broken } = parseRows(text, header.delimiter);
+  // Exports that were joined together repeat their header.
+  const isHeader = ({ cells }: Row): boolean =>
+    header.cells.every((name, column) => name === (cells[column] ?? ''));
+  const rows = all.slice(header.number).filter((row) => widthOf(row) > 0 && !isHeader(row));
+  const doubtAbout = columnCheck(header, rows, header.delimiter, text.split('\n'));
+  let noted = 0;
+  for (const row of rows) {
+    const doubt = doubtAbout(row);
+    reading.attempt(() => {
+      // What a short row lacks says more than the count of its cells.
+      const isShort = row.cells.length < widthOf(header);
+      if (!doubt?.isLikely || isShort) addItem(row.cells, positions, reading);
+      if (doubt?.isLikely) throw unreadable(doubt.message);
+      if (doubt && ++noted <= MAX_NOTED_ROWS)
+        reading.notes.add(`${placeOf(row)}: ${doubt.message}`);
+    }, placeOf(row));
   }
+  if (noted > MAX_NOTED_ROWS) reading.notes.add(`There are ${noted} such rows in all.`);
   if (broken) reading.fault(OPEN_QUOTE, placeOf(broken));
 }
 
@@ -64,13 +66,6 @@ function findHeader(text: string): Header | undefined {
     candidates.find((row) => hasRequiredFields(row.cells)) ??
     candidates.sort((a, b) => isSplit(b) - isSplit(a) || known(b) - known(a))[0]
   );
-}
-
-/** The number of cells up to the last that holds something. */
-function widthOf({ cells }: Row): number {
-  let width = cells.length;
-  while (width > 0 && cells[width - 1]?.trim() === '') width--;
-  return width;
 }
 
 function placeOf({ number, line }: Omit<Row, 'cells'>): string {

@@ -4,7 +4,7 @@ import { chunks, FILMS, titles } from './films.js';
 
 let storage;
 let catalogue;
-const load = (items, source = 'a') => catalogue.load(items, { source });
+const load = (items, source = 'a', succeeds?) => catalogue.load(items, { source, succeeds });
 const loadStarter = (items) => catalogue.load(items, { source: 'starter', isStarter: true });
 const counts = (added, updated, unchanged) => ({ added, updated, unchanged });
 
@@ -47,9 +47,32 @@ test('a document may shrink, be renamed and be rewritten, beside another of its 
   await load(chunks('Notes', 'bolts'), 'other');
   expect(await load(chunks('Notes', 'apples', 'figs'))).toEqual(counts(0, 1, 1));
   expect(await titles(catalogue, 'pears plums')).toEqual([]);
-  expect(await load(chunks('Fruit', 'apples', 'figs'), 'renamed')).toEqual(counts(0, 2, 0));
+  const renamed = await load(chunks('Fruit', 'apples', 'figs'), 'renamed', (old) => old === 'a');
+  expect(renamed).toEqual(counts(0, 2, 0));
   await load(chunks('Greens', 'kale'), 'renamed');
   expect((await titles(catalogue, 'apples kale bolts')).sort()).toEqual(['Greens', 'Notes']);
+});
+
+test('documents that begin alike, or differ only in title, are all kept', async () => {
+  for (const expected of [counts(2, 0, 0), counts(0, 0, 2)]) {
+    expect(await load(chunks('Notes', 'hello', 'pears'), 'a')).toEqual(expected);
+    expect(await load(chunks('Notes', 'hello', 'bolts'), 'b')).toEqual(expected);
+    expect(await load(chunks('Tools', 'hello', 'bolts'), 'c')).toEqual(expected);
+  }
+  expect(await catalogue.count()).toBe(6);
+});
+
+test('an item of the same title and year is kept when its source is not succeeded', async () => {
+  await load(FILMS);
+  const twin = { ...FILMS[5], overview: 'Ovens.' };
+  expect(await load([twin], 'b', () => false)).toEqual(counts(1, 0, 0));
+});
+
+test('rows that repeat an item lose no genre and no link', async () => {
+  const rows = [{ genres: ['War'] }, { genres: ['Epic'] }, { url: 'x' }];
+  await load(rows.map((row) => ({ ...FILMS[5], ...row })));
+  const found = await catalogue.search({ text: 'dough', limit: 5 });
+  expect(found.map(({ genres, url }) => url ?? genres.join()).sort()).toEqual(['War,Epic', 'x']);
 });
 
 test('replicas load the starter once, and own items replace it for good', async () => {

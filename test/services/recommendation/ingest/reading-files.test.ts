@@ -66,6 +66,72 @@ test.each([
   expect(item).toMatchObject({ year: 1994, genres: ['War', 'Epic'] });
 });
 
+test.each(['9872', '34567', '34567.2083', '757382400', '2999-01-01', '1200 BC', '1.2345E+11'])(
+  'the release date %s is refused, since it is no year',
+  (date) => {
+    expect(read('a.csv', `title,plot,release date\nA,B,${date}`).faults).toEqual([
+      expect.stringContaining(`row 2: "${date}" is not a year.`),
+    ]);
+  },
+);
+
+test("a time zone is not taken for a date's year", () => {
+  const { faults } = read('a.csv', 'title,plot,year\nA,B,31 Dec 94 10:00 +1000');
+  expect(faults).toHaveLength(1);
+});
+
+test.each([
+  [{ published: true }, {}],
+  [{ published: 0, category: false }, {}],
+  [{ released: 'Post Production' }, {}],
+  [{ published: { by: 'Ann' }, source: { id: 1 } }, {}],
+  [{ released: true, published: '1994-12-31' }, { year: 1994 }],
+  [{ summary: true, category: { id: 1, name: 'War' } }, { genres: ['War'] }],
+])("the keys %j share a field's name, and count only where they hold it", (keys, fields) => {
+  const { items, faults } = read('a.json', JSON.stringify([{ title: 'A', body: 'B', ...keys }]));
+  expect([items, faults]).toEqual([[{ title: 'A', overview: 'B', ...fields }], []]);
+});
+
+test('a column of flags is ignored with a note, but a flag under "year" is a fault', () => {
+  const { items, notes } = read('a.csv', 'title,plot,Published\nA,B,TRUE');
+  expect(items).toEqual([{ title: 'A', overview: 'B' }]);
+  expect([...notes]).toEqual(['"Published" is ignored where it holds no year.']);
+  expect(read('a.json', '{"title": "A", "plot": "B", "year": true}').faults).toHaveLength(1);
+});
+
+test('a number in JSON keeps its digits', () => {
+  const { items } = read('a.jsonl', '{"title": 1.10, "plot": 12345678901234567890}');
+  expect(items).toEqual([{ title: '1.10', overview: '12345678901234567890' }]);
+});
+
+describe('a row whose cells may have shifted', () => {
+  const withRow = (row) =>
+    read('a.csv', `title,plot,genres,url\nTides,A keeper counts waves,Drama,https://a.b\n${row}`);
+
+  test.each([
+    ['Me, Again,A twin comes home,Drama,', 'It has 5 cells, and the header has 4.'],
+    ['Sums,It costs 1,000 marks,,', 'It has 5 cells, and the header has 4.'],
+    ['Ember,A forge cools, and a smith leaves,Drama', '"and a smith leaves" follows a space'],
+    ['Ember,A forge cools,https://a.c', 'It has 3 cells, and the header has 4.'],
+    ['Ember,Drama', 'It has 2 cells, and the header has 4.'],
+  ])('is refused by its number: %s', (row, cause) => {
+    expect(withRow(row).faults).toEqual([expect.stringContaining(`row 3: ${cause}`)]);
+  });
+
+  test.each(['Ember,A forge cools', 'Ember,A forge cools, Drama,'])(
+    'is loaded and named when it looks like the others: %s',
+    (row) => {
+      const { items, faults, notes } = withRow(row);
+      expect([items[1].overview, faults]).toEqual(['A forge cools', []]);
+      expect([...notes]).toEqual([expect.stringMatching(/^row 3: /)]);
+    },
+  );
+
+  test('is not one that ends in a delimiter, as all the rows do', () => {
+    expect(read('a.csv', 'title,plot\nA,B,\nC,D,')).toMatchObject({ faults: [], notes: new Set() });
+  });
+});
+
 test('bare quotes in a cell are text', () => {
   const { items } = read('a.tsv', 'title\tplot\n"Weird" Al\tHe is 6" tall\nB\t"two\nlines"');
   expect(items).toEqual([
@@ -153,6 +219,31 @@ describe('a document', () => {
       { title: 'Tea', overview: 'Boil.', part: 1 },
     ]);
     expect(read('notes.txt', 'Boil.').items[0].title).toBe('notes');
+  });
+
+  test.each([
+    ['title: >-\n  Tea\n  time', 'Tea time'],
+    ['title: |\n  Tea time', 'Tea time'],
+    ['title:\n  Tea time', 'Tea time'],
+    ["title: 'It''s tea'", "It's tea"],
+    ['title: "A \\"cup\\" of caf\\u00e9"', 'A "cup" of café'],
+    ['title: Tea # a draft', 'Tea'],
+    ['# settings\n\n"title": Tea', 'Tea'],
+    ['author:\n  title: Dr\nname: &name Tea\nTitle: *name', 'Tea'],
+    ['title: 1.10', '1.10'],
+    ['title:\ndraft: true', 'a'],
+    ['', 'a'],
+  ])('has the title that YAML finds in %j', (settings, title) => {
+    const { items, notes } = read('a.md', `---\n${settings}\n---\nBoil.`);
+    expect([items, [...notes]]).toEqual([[{ title, overview: 'Boil.', part: 1 }], []]);
+  });
+
+  test('names the line of front matter that is not YAML, and keeps prose between rules', () => {
+    const loose = read('a.md', '---\ntitle: Tea: a guide\n---\nBoil.');
+    expect(loose.items[0].title).toBe('Tea: a guide');
+    expect([...loose.notes]).toEqual([expect.stringMatching(/^line 2: .* not valid YAML/)]);
+    expect(read('a.md', '---\ntitle: "Tea\n---\nBoil.').faults[0]).toMatch('not valid YAML');
+    expect(read('a.md', '---\nWarm the pot.\n\n---\nBoil.').items[0].overview).toMatch('pot');
   });
 
   test.each([
