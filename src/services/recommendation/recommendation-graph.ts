@@ -16,7 +16,7 @@ export interface RecommendationGraphOptions {
 export function createRecommendationGraph({ catalogue, model }: RecommendationGraphOptions): Graph {
   // `write` is there without a model too, so that one can be set or unset under open sessions.
   return new GraphBuilder(WORKFLOW, { state: recommendationStateSchema })
-    .addTask('refine', refine(model))
+    .addTask('refine', refine(model, catalogue))
     .addTask('search', retrieve(catalogue))
     .addTask('write', writeAnswer(model, catalogue))
     .addTask('deliver', deliver)

@@ -4,6 +4,10 @@ import { sourceSchema } from './sources.js';
 
 const searchSchema = z.object({
   text: z.string(),
+  /** The items whose kind is wanted. */
+  like: z.array(z.object({ id: z.string(), title: z.string() })).optional(),
+  /** The message gave examples, and the catalogue has none of them. */
+  lacks_examples: z.literal(true).optional(),
   year_from: z.number().optional(),
   year_to: z.number().optional(),
   /** The ids of items that the user has passed over. */
@@ -12,6 +16,8 @@ const searchSchema = z.object({
 
 export const recommendationStateSchema = z.object({
   search: searchSchema.optional(),
+  /** The genres and subjects that the user has turned down. */
+  avoid: z.array(z.string()).default([]),
   /** What the newest search found, best first. */
   sources: z.array(sourceSchema).default([]),
   /** The model's draft, from when it has passed its check until it is delivered. */

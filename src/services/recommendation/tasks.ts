@@ -1,14 +1,9 @@
 import { NextAction, type ChatModel, type TaskFunction } from '../../index.js';
-import {
-  listPicks,
-  NEXT_QUESTION,
-  nothingMatches,
-  OPENING_QUESTION,
-  topPicks,
-} from './answer-text.js';
+import { askForSubject, listPicks, nothingMatches, topPicks } from './answer-text.js';
+import { findKin, findTitles } from './find-examples.js';
 import { parseDraft } from './model/check-draft.js';
 import { readByModel } from './model/read-by-model.js';
-import { MAX_SEARCH_LENGTH, toSearch } from './reading.js';
+import { MAX_SEARCH_LENGTH, toAvoid, toSearch } from './reading.js';
 import type { RecommendationState, Search } from './recommendation-state.js';
 import { readByRules } from './rules/read-by-rules.js';
 import { MAX_SOURCES, shorten, toSource, type Searchable } from './sources.js';
@@ -16,17 +11,25 @@ import { MAX_SOURCES, shorten, toSource, type Searchable } from './sources.js';
 type Task = TaskFunction<RecommendationState>;
 
 /** Turns the message into a search, or asks what to search for. */
-export function refine(model: ChatModel | undefined): Task {
+export function refine(model: ChatModel | undefined, catalogue: Searchable): Task {
   return async (ctx) => {
     const message = shorten(ctx.input ?? '', MAX_SEARCH_LENGTH);
     const last = ctx.get('last');
-    let reading = readByRules(message, last);
+    const byRules = readByRules(message, last, await findTitles(catalogue, message, ctx.signal));
+    const { mentions = [], avoid = [] } = byRules;
     // Where the rules have accounted for every word, a model has nothing to add.
-    if (model && reading.words) reading = (await readByModel(ctx, model, message)) ?? reading;
+    const byModel = model && byRules.words ? await readByModel(ctx, model, message) : undefined;
+    const reading = { ...(byModel ?? byRules), mentions };
+    // A model's synonyms must not bring back what the user has turned down.
+    const turnedDown = { ...byRules, avoid: [...avoid, ...(byModel?.avoid ?? [])] };
+    ctx.set('avoid', toAvoid(ctx.get('avoid'), message, turnedDown));
 
-    const search = toSearch(reading, last);
+    const search = toSearch(reading, last, await findKin(catalogue, mentions, ctx.signal));
     if (!search) {
-      return { response: last ? NEXT_QUESTION : OPENING_QUESTION, next: NextAction.WaitForInput };
+      return {
+        response: askForSubject(byRules, last !== undefined),
+        next: NextAction.WaitForInput,
+      };
     }
     if (!reading.isFollowUp) ctx.remove('last');
     ctx.set('search', search);
@@ -36,8 +39,23 @@ export function refine(model: ChatModel | undefined): Task {
 
 export function retrieve(catalogue: Searchable): Task {
   return async (ctx) => {
-    const { text, exclude, year_from: yearFrom, year_to: yearTo } = ctx.get('search') as Search;
-    const query = { text, exclude, yearFrom, yearTo, limit: MAX_SOURCES, signal: ctx.signal };
+    const {
+      text,
+      like,
+      exclude,
+      year_from: yearFrom,
+      year_to: yearTo,
+    } = ctx.get('search') as Search;
+    const query = {
+      text,
+      like: like?.map(({ id }) => id),
+      avoid: ctx.get('avoid'),
+      exclude,
+      yearFrom,
+      yearTo,
+      limit: MAX_SOURCES,
+      signal: ctx.signal,
+    };
     ctx.set('sources', (await catalogue.search(query)).map(toSource));
     return { next: NextAction.ContinueAndExecute };
   };
@@ -61,7 +79,8 @@ export const deliver: Task = (ctx) => {
   ctx.remove('draft');
   if (named.length > 0 || !ctx.get('last')) ctx.set('last', { search, named });
   return {
-    response: named.length > 0 ? listPicks(picks) : nothingMatches(search),
+    response:
+      named.length > 0 ? listPicks(picks, search) : nothingMatches(search, ctx.get('avoid')),
     statusMessage: ctx.error && 'The model gave no usable answer, so these are the top results.',
     output: { sources },
     next: NextAction.WaitForInput,

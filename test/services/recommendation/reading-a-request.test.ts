@@ -4,6 +4,7 @@ import { readByRules } from '../../../src/services/recommendation/rules/read-by-
 const item = (id, title, year) => ({ id, title, year, overview: `Of ${id}.`, genres: ['Comedy'] });
 const named = [item('a', 'Low Tide', 1994), item('b', 'Reef (II)', 2003), item('c', 'Salt')];
 const last = { search: { text: 'sharks', exclude: [] }, named };
+const like = (id, title) => ({ text: '', like: [{ id, title }] });
 const search = (message, basis?) => toSearch(readByRules(message, basis), basis);
 
 test.each([
@@ -16,6 +17,7 @@ test.each([
   ['how about the late eighties', { year_from: 1985, year_to: 1989 }],
   ['between 1991 and 1993 please', { year_from: 1991, year_to: 1993 }],
   ['newer than 2000', { year_from: 2001 }],
+  ['nothing before 2000', { year_from: 2000 }],
   ['2005 or later', { year_from: 2005 }],
   ['not that one', { exclude: ['a'] }],
   ['No.', { exclude: ['a'] }],
@@ -27,11 +29,11 @@ test.each([
   ['another', { exclude: ['a', 'b', 'c'] }],
   ['none of those', { exclude: ['a', 'b', 'c'] }],
   ['show me more', { exclude: ['a', 'b', 'c'] }],
-  ['another comedy', { text: 'comedy sharks', exclude: ['a', 'b', 'c'] }],
-  ['but with dogs', { text: 'dogs sharks' }],
-  ['more like the second one', { text: 'Reef (II) Comedy Of b.', exclude: ['b'] }],
-  ['more like Salt', { text: 'Salt Comedy Of c.', exclude: ['c'] }],
-  ['like that but newer', { text: 'Low Tide Comedy Of a.', exclude: ['a'], year_from: 1995 }],
+  ['another comedy', { text: 'comedy, sharks', exclude: ['a', 'b', 'c'] }],
+  ['but with dogs', { text: 'dogs, sharks' }],
+  ['more like the second one', { ...like('b', 'Reef (II)'), exclude: ['b'] }],
+  ['more like Salt', { ...like('c', 'Salt'), exclude: ['c'] }],
+  ['like that but newer', { ...like('a', 'Low Tide'), exclude: ['a'], year_from: 1995 }],
 ])('"%s" builds on the last answer', (message, change) => {
   expect(search(message, last)).toEqual({ ...last.search, ...change });
 });
@@ -69,12 +71,42 @@ test.each(['something newer', 'not that one', 'from the 90s', 'more like the sec
   (message) => expect(search(message)).toBeUndefined(),
 );
 
+test.each([
+  ['a comedy but not horror', 'a comedy but', ['horror']],
+  ['sharks without gore', 'sharks', ['gore']],
+  ['pirates, except musicals', 'pirates', ['musicals']],
+  ['anything but a western', '', ['western']],
+  ['I hate clowns and dolls', '', ['clowns', 'dolls']],
+  ["I'm not really into sci-fi", '', ['sci-fi']],
+  ['not a fan of war, crime or gory horror movies', '', ['war', 'crime', 'horror']],
+  ['no horror, comedy please', 'comedy', ['horror']],
+  ['nothing too scary', '', ['scary']],
+  ["romance isn't my thing, trains", 'trains', ['romance']],
+  ['comedies other than silly comedies', 'comedies', ['silly comedies']],
+  ['not from 1994 to 1995', '', ['1994', '1995']],
+])('"%s" turns something down', (message, words, avoid) => {
+  expect(readByRules(message, undefined)).toMatchObject({ words, avoid });
+});
+
+test.each([
+  'a man with no memory',
+  'a girl without parents',
+  'a cook who hates fish',
+  'he loses his job, but not his pride',
+  'nothing but comedies',
+  "I don't mind horror",
+  'no idea, maybe a western',
+  'why not a comedy',
+])('"%s" turns nothing down', (message) => {
+  expect(readByRules(message, undefined).avoid).toEqual([]);
+});
+
 test('a search stays bounded however long the conversation', () => {
   let basis = last;
   for (let turn = 0; turn < 200; turn++) {
     const next = search(`another, with word${turn}`, basis);
     basis = { search: next, named: [item(`id${turn}`, 'Salt')] };
   }
-  expect(basis.search.text).toMatch(/^word199 word198 .{0,984}$/);
+  expect(basis.search.text).toMatch(/^word199, word198, .{0,982}$/);
   expect(basis.search.exclude).toHaveLength(90);
 });

@@ -144,6 +144,12 @@ describe('with a model', () => {
     expect(titles(await ask('not that one', reply.session_id))).toEqual([best, ...rest]);
   });
 
+  test('what the rules or the model find turned down is left out', async () => {
+    const { ask } = await withModel();
+    server.reply(reading('shark divers', { avoid: ['boat'] }), completion('[1] A hunt.'));
+    expect(titles(await ask('sharks, no divers')).sort()).toEqual(['Cold Current', 'Low Tide']);
+  });
+
   test('rules read the message when the model cannot, and NONE is no match', async () => {
     const { post } = await withModel();
     server.reply(failure(401, 'Wrong key'), completion('NONE'));

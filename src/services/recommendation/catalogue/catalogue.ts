@@ -5,11 +5,13 @@ import {
   type Logger,
   type PostgresSessionStorage,
 } from '../../../index.js';
+import { Genres } from './genres.js';
+import { likenessOf } from './likeness.js';
 import type { CatalogueItem, LoadCounts, LoadOptions, SearchQuery, SearchResult } from './item.js';
-import { loadItems } from './load-items.js';
-import { toQueryTerms } from './query-terms.js';
+import { loadItems, readState } from './load-items.js';
+import { toBackgroundTerms, toQueryTerms } from './query-terms.js';
 import { fuse } from './ranking.js';
-import { searchText } from './text-search.js';
+import { searchText, searchTitles } from './text-search.js';
 import { VectorSearch } from './vector-search.js';
 import { prepareVectors } from './vector-store.js';
 
@@ -27,8 +29,15 @@ const FUSION_DEPTH = 30;
 /** Enough to embed a small catalogue. A large one, or a slow model, must not hold up a start. */
 const START_WAIT_MS = 3000;
 
+/** Free-form tags may be countless, so the rarest are cut. */
+const GENRES = `
+  select genre from recommendation.items, unnest(genres) genre
+  group by genre order by count(*) desc, genre limit 2000`;
+
 /** The items to recommend and the search over them, in schema `recommendation`. */
 export class Catalogue {
+  private known: { revision: number; genres: Genres } | undefined;
+
   private constructor(
     private readonly storage: PostgresSessionStorage,
     private readonly vectors?: VectorSearch,
@@ -70,12 +79,24 @@ export class Catalogue {
     }
     signal?.throwIfAborted();
     const text = query.text.slice(0, LONGEST_QUERY);
-    const terms = toQueryTerms(text);
+    if (query.match === 'titles') return searchTitles(this.storage, text, query);
+
+    const genres = await this.genres();
+    const asked = query.match === 'words' ? [] : genres.wishesIn(text);
+    const liked = await likenessOf(this.storage, query.like ?? [], asked.length > 0);
+    const wishes = [...asked, ...liked.wishes];
+    // Genres are indexed as words, and these bring their items into the ranking.
+    const background = [...wishes.flatMap(({ labels }) => labels), liked.text].join(' ');
+    const terms = [...toQueryTerms(text, wishes.length > 0), ...toBackgroundTerms(background)];
     const vectors = terms.length > 0 ? this.vectors : undefined;
-    const bounds = { ...query, limit: vectors ? Math.max(limit, FUSION_DEPTH) : limit };
+    const bounds = {
+      ...query,
+      limit: vectors ? Math.max(limit, FUSION_DEPTH) : limit,
+      avoided: query.avoid?.map((phrase) => genres.toAvoid(phrase)),
+    };
     const [byWords, byMeaning = []] = await Promise.all([
-      searchText(this.storage, text, terms, bounds),
-      vectors?.search(text, bounds, signal),
+      searchText(this.storage, { text, terms, wishes }, bounds),
+      vectors?.search([text, liked.text].filter(Boolean).join('\n'), bounds, signal),
     ]);
     signal?.throwIfAborted();
     return (byMeaning.length > 0 ? fuse([byWords, byMeaning]) : byWords).slice(0, limit);
@@ -103,6 +124,16 @@ export class Catalogue {
   /** Stops embedding in the background. Call it before closing the storage. */
   async close(): Promise<void> {
     await this.vectors?.close();
+  }
+
+  /** Read again only after a load, by this process or another. */
+  private async genres(): Promise<Genres> {
+    const { revision } = await readState(this.storage);
+    if (this.known?.revision === revision) return this.known.genres;
+    const { rows } = await this.storage.query<{ genre: string }>(GENRES);
+    const genres = new Genres(rows.map(({ genre }) => genre));
+    this.known = { revision, genres };
+    return genres;
   }
 }
 

@@ -35,6 +35,15 @@ export interface SearchQuery {
   limit: number;
   /** Ids of earlier results to leave out. */
   exclude?: readonly string[];
+  /** Genres or subjects. An item that has one is left out. */
+  avoid?: readonly string[];
+  /** Ids of items whose kind is wanted. */
+  like?: readonly string[];
+  /**
+   * By default `text` is a request, in which a genre counts for more than other words. With `words`
+   * all count alike, and `titles` finds the items whose whole title stands in the text.
+   */
+  match?: 'words' | 'titles';
   /** Inclusive. With either bound, items that have no year are left out. */
   yearFrom?: number;
   yearTo?: number;

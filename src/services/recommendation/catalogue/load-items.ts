@@ -104,7 +104,7 @@ export async function loadItems(
   throw new TurnflowError('write_conflict', message);
 }
 
-async function readState(storage: PostgresSessionStorage) {
+export async function readState(storage: PostgresSessionStorage) {
   const { rows } = await storage.query<{ revision: number; hasOwnItems: boolean }>(
     'select revision, has_own_items as "hasOwnItems" from recommendation.catalogue',
   );

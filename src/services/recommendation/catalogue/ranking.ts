@@ -1,16 +1,21 @@
 import type { PostgresSessionStorage } from '../../../index.js';
 import type { SearchQuery, SearchResult } from './item.js';
 
-export type Bounds = Pick<SearchQuery, 'limit' | 'exclude' | 'yearFrom' | 'yearTo'>;
+export interface Bounds extends Pick<SearchQuery, 'limit' | 'exclude' | 'yearFrom' | 'yearTo'> {
+  /** An item is left out if it has one of the genres, or all the words of one set. */
+  avoided?: { labels: string[]; wordSets: string[][] }[];
+}
 
 /** Keeps a first place in one ranking from outweighing a good place in both. */
 const RANK_OFFSET = 60;
 
-/** A condition on `item`. A ranking's statement has the bounds as $1 to $4. */
+/** A condition on `item`. A ranking's statement has the bounds as $1 to $6. */
 export const IS_ALLOWED = `
   item.entry_id <> all($2::text[])
   and ($3::float8 is null or item.year >= $3)
-  and ($4::float8 is null or item.year <= $4)`;
+  and ($4::float8 is null or item.year <= $4)
+  and (item.genres && $5::text[]) is not true
+  and ($6::text = '' or not array_to_tsvector(item.terms) @@ (select to_tsquery('english', $6)))`;
 
 /** Ends a statement in which `scored` has an `id`, `entry_id` and `score` for each item. */
 export function bestOfEachEntry(scored: string): string {
@@ -36,11 +41,21 @@ export function bestOfEachEntry(scored: string): string {
 export async function rank(
   storage: PostgresSessionStorage,
   statement: string,
-  { limit, exclude = [], yearFrom, yearTo }: Bounds,
+  { limit, exclude = [], yearFrom, yearTo, avoided = [] }: Bounds,
   values: unknown[],
 ): Promise<SearchResult[]> {
   const ids = exclude.filter((id) => !id.includes('\0'));
-  const bounds = [limit, ids, yearFrom ?? null, yearTo ?? null];
+  const labels = avoided.flatMap((one) => one.labels);
+  // Words hold only letters and digits, so none can be taken for an operator.
+  const sets = avoided.flatMap((one) => one.wordSets).map((words) => words.join(' & '));
+  const bounds = [
+    limit,
+    ids,
+    yearFrom ?? null,
+    yearTo ?? null,
+    labels,
+    sets.filter(Boolean).join(' | '),
+  ];
   const { rows } = await storage.query<{ hit: SearchResult }>(statement, [...bounds, ...values]);
   return rows.map(({ hit }) => hit);
 }

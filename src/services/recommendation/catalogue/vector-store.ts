@@ -81,7 +81,7 @@ export class VectorStore {
   nearest(vector: number[], bounds: Bounds): Promise<SearchResult[]> {
     // The index is chosen only if the model and the length are spelt as in its definition.
     const type = `halfvec(${Math.min(this.dimensions, MOST_DIMENSIONS)})`;
-    const distance = `embedding::${type} <=> $5::text::${type}`;
+    const distance = `embedding::${type} <=> $7::text::${type}`;
     // By default the index gives 40 rows, of which the filters may leave none. The setting lets it
     // go on. It is made before the scan starts, and ends with the statement.
     const statement = `

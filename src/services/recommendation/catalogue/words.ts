@@ -14,6 +14,8 @@ const SPECIAL_LETTER = new RegExp(`[${Object.keys(PLAIN_LETTERS).join('')}]`, 'g
 const COMPOUND = /[\p{L}\p{N}\p{M}]+(?:['.-][\p{L}\p{N}\p{M}]+)*/gu;
 const CONTRACTION = /'(s|d|m|ll|re|ve)$|n't$/;
 const LONGEST_WORD = 60;
+/** In words. */
+const LONGEST_TITLE = 16;
 
 function fold(text: string): string {
   return (
@@ -51,4 +53,29 @@ function withoutEnding(ending: string): string {
 /** A term for a whole title, which finds even one made of stop words. No word can equal it. */
 export function titleTerm(title: string): string {
   return `=${(fold(title).match(/[\p{L}\p{N}]/gu) ?? []).slice(0, 200).join('')}`;
+}
+
+/** A stretch of a text, and the term that a title of those words would have. */
+export interface Phrase {
+  start: number;
+  end: number;
+  term: string;
+}
+
+/** Every run of words that might be a title. People often leave out a title's "The". */
+export function phrasesOf(text: string): Phrase[] {
+  const words = [...text.matchAll(/[\p{L}\p{N}][\p{L}\p{N}\p{M}'’]*(?<!['’])/gu)];
+  const keys = words.map(([word]) => titleTerm(word).slice(1));
+  return words.flatMap(({ index: start }, first) =>
+    words.slice(first, first + LONGEST_TITLE).flatMap((last, more) => {
+      const key = keys.slice(first, first + more + 1).join('');
+      const end = last.index + last[0].length;
+      return [`=${key}`, `=the${key}`].map((term) => ({ start, end, term }));
+    }),
+  );
+}
+
+/** Rough, but enough to tell that "comedies" is "comedy". */
+export function singular(word: string): string {
+  return word.replace(/(?<!mov|zomb)ies$/, 'y').replace(/(?<=..[^s])s$/, '');
 }

@@ -58,7 +58,13 @@ export async function checkDraft(
     } else {
       const faults = namesIn(reason.replace(retrieved, '…'), source);
       if (faults.length === 0) {
-        const query = { text: reason, limit: TITLES_TO_TRY, exclude, signal };
+        const query = {
+          text: reason,
+          match: 'words',
+          limit: TITLES_TO_TRY,
+          exclude,
+          signal,
+        } as const;
         faults.push(...titlesIn(reason, await catalogue.search(query), sources));
       }
       findings.push(...faults.map((fault) => `[${number}] ${fault}`));

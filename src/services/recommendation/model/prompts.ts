@@ -1,4 +1,5 @@
 import type { Message, RepairFeedback } from '../../../index.js';
+import { describeSearch } from '../reading.js';
 import type { LastAnswer } from '../recommendation-state.js';
 import { MAX_PICKS, type Source } from '../sources.js';
 
@@ -12,6 +13,8 @@ const READING = `You turn a user's message into a search of a catalogue.
 - is_follow_up: true if the message builds on last_answer, false if it begins a new subject.
 - words: the words that a description of the wanted item would hold, with a few synonyms. For a \
 follow-up, only what it adds. Empty for a greeting, or a message that asks for nothing.
+- avoid: the genres and subjects that the user does not want, in a word or two each. Leave them \
+out of words, and leave out the titles that the user gives as examples.
 - year_from, year_to: when the item came out, both included, if the user says. Not when its story \
 is set. "Newer" and "older" count from the year of the first item in last_answer.
 - rejected: the numbers of the items in last_answer that the user turns down. "That one" is the \
@@ -29,7 +32,7 @@ ${DATA_RULE}`;
 
 export function readingMessages(message: string, last: LastAnswer | undefined): Message[] {
   const items = last?.named.map(({ title, year }, index) => ({ number: index + 1, title, year }));
-  const last_answer = last ? { searched_for: last.search.text, items } : null;
+  const last_answer = last ? { searched_for: describeSearch(last.search), items } : null;
   return withData(READING, { last_answer, message });
 }
 

@@ -6,8 +6,8 @@ import {
   type ChatModel,
   type TaskFunction,
 } from '../../../index.js';
-import { MAX_SEARCH_LENGTH } from '../reading.js';
-import type { RecommendationState } from '../recommendation-state.js';
+import { describeSearch, MAX_SEARCH_LENGTH } from '../reading.js';
+import type { RecommendationState, Search } from '../recommendation-state.js';
 import { shorten, type Searchable } from '../sources.js';
 import { checkDraft } from './check-draft.js';
 import { writingMessages } from './prompts.js';
@@ -28,7 +28,7 @@ export function writeAnswer(
       if (!model) throw new TurnflowError('model_failed', 'No model is set any more.');
       const request = {
         message: shorten(ctx.input ?? '', MAX_SEARCH_LENGTH),
-        searched_for: ctx.get('search')?.text ?? '',
+        searched_for: describeSearch(ctx.get('search') as Search),
       };
       const messages = writingMessages(request, ctx.get('sources'), ctx.repair);
       const { text, outcome } = await askModel(ctx, { model, messages, timeoutMs: TIMEOUT_MS });

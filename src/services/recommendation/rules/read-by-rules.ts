@@ -1,5 +1,8 @@
 import type { Reading } from '../reading.js';
 import type { LastAnswer } from '../recommendation-state.js';
+import type { Source } from '../sources.js';
+import { takeUnwanted } from './negation.js';
+import { takeTitles, titlePlaces } from './titles.js';
 import { anyOf, subjectWords, withoutAsking } from './words.js';
 import { takeYears } from './years.js';
 
@@ -44,30 +47,56 @@ const REFUSAL = /^\W*(?:no|nope|nah)\W*$/i;
 const MOST_ADDED_WORDS = 2;
 const NO_ANSWER: LastAnswer = { search: { text: '', exclude: [] }, named: [] };
 
-/** Reads a message without a model. It knows English alone. */
-export function readByRules(message: string, last: LastAnswer | undefined): Reading {
-  const text = message.replace(/[‘’]/g, "'");
-  const followUp = last && readFollowUp(text, last);
-  if (followUp) return followUp;
-  const { years, rest } = takeYears(text);
+/**
+ * Reads a message without a model. It knows English alone. `known` are the items whose titles stand
+ * in the message.
+ */
+export function readByRules(
+  message: string,
+  last: LastAnswer | undefined,
+  known: Source[] = [],
+): Reading {
+  const { mentions, rest: untitled } = takeTitles(message.replace(/[‘’]/g, "'"), known);
+  const unwanted = takeUnwanted(last ? titlesToPlaces(untitled, last) : untitled, (text) =>
+    titlePlaces(text, known),
+  );
+  const { years, avoid: otherYears = [], rest } = takeYears(unwanted.rest);
+  const avoid = [...unwanted.avoid, ...otherYears];
+  const read = { years, avoid, mentions };
+
+  const liked = mentions.filter(({ isLiked }) => isLiked);
+  if (liked.length > 0) {
+    // In "like Heat but newer" and "any like it?", the cues are about the work that was named.
+    const { asked, rest: added } = takeCues(rest, { ...NO_ANSWER, named: liked[0]?.items ?? [] });
+    return { ...read, years: years ?? asked.years, isFollowUp: true, words: toSubject(added) };
+  }
+  const narrows = years !== undefined || avoid.length + mentions.length > 0;
+  const followUp = last && readFollowUp(rest, narrows, last);
+  if (followUp) return { ...read, ...followUp, years: years ?? followUp.years };
   const isAboutAnswer = subjectWords(takeCues(rest, NO_ANSWER).rest).length === 0;
-  return { isFollowUp: false, words: isAboutAnswer ? '' : withoutAsking(rest), years };
+  return { ...read, isFollowUp: false, words: isAboutAnswer ? '' : toSubject(rest) };
 }
 
-function readFollowUp(text: string, last: LastAnswer): Reading | undefined {
-  if (REFUSAL.test(text)) return { isFollowUp: true, words: '', rejected: [1] };
-  const { years, rest: undated } = takeYears(titlesToPlaces(text, last));
-  const { asked, rest } = takeCues(undated, last);
+function readFollowUp(text: string, narrows: boolean, last: LastAnswer): Reading | undefined {
+  if (REFUSAL.test(text) && !narrows) return { isFollowUp: true, words: '', rejected: [1] };
+  const { asked, rest } = takeCues(text, last);
   const added = subjectWords(rest);
-  const hasCue = rest !== undated;
+  const hasCue = rest !== text;
   const buildsOn =
     added.length === 0
-      ? hasCue || years !== undefined
+      ? hasCue || narrows
       : (hasCue || CONTINUES.test(text)) &&
         (added.length <= MOST_ADDED_WORDS || asked.like !== undefined) &&
         !NEW_SUBJECT.test(text);
-  if (!buildsOn) return undefined;
-  return { ...asked, ...(years && { years }), isFollowUp: true, words: added.join(' ') };
+  return buildsOn ? { ...asked, isFollowUp: true, words: added.join(' ') } : undefined;
+}
+
+/** Commas mark where something was taken out, which may leave clauses that say nothing. */
+function toSubject(text: string): string {
+  const clauses = withoutAsking(text)
+    .split(/,(?!\d)/)
+    .map((clause) => clause.trim());
+  return clauses.filter((clause) => subjectWords(clause).length > 0).join(', ');
 }
 
 function takeCues(text: string, last: LastAnswer): { asked: Partial<Reading>; rest: string } {

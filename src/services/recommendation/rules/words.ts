@@ -8,7 +8,8 @@ const FILLER = new Set(
   rather really recommend recommendation recommendations released see should show slightly so
   some something sounds still suggest suggestion suggestions sure than thank thanks that that's
   the them then there these this those though to today tonight try up want was watch we well what
-  what's with would yeah yes you`.split(/\s+/),
+  what's with would yeah yes you absolutely anyone as at awesome definitely especially favorite
+  favourite genre ideas kind know lol loved sort type`.split(/\s+/),
 );
 
 const WORD = /[\p{L}\p{N}][\p{L}\p{N}\p{M}']*/gu;
@@ -24,7 +25,10 @@ const ASKING = new RegExp(
     String.raw`^(?:find|show|give|get) me|recommend(?:ations?)?\b|suggest(?:ions?)?\b|` +
     String.raw`(?:i'm|i am|^)\s*(?:looking|in the mood) for|` +
     String.raw`(?:i|we)(?: want| need|'d like| would like)(?: to (?:watch|see|read))?|` +
-    String.raw`(?:movies?|films?|something|anything)(?: about| where| in which)?)(?![\p{L}'])`,
+    String.raw`(?:i|we)(?: really)? (?:love|enjoy)(?= (?:movies|films))|` +
+    // After another word, "movie" shows that the word is a genre, as in "a war movie".
+    String.raw`(?:(?<=^|\b(?:an?|any|some|the|for|me|love|recommend) )(?:movies?|films?)|something|anything)` +
+    String.raw`(?: about| where| in which)?)(?![\p{L}'])`,
   'giu',
 );
 

@@ -7,7 +7,8 @@ const DECADE = String.raw`(?:19|20)?\d0'?s|${DECADES.join('|')}`;
 const TIME = String.raw`(?:the )?(?:(?:early|late)[ -])?'?(?:${DECADE}|(?:19|20)\d\d)`;
 const LINKS = 'from|in|during|between|before|after|since|until|newer than|older than';
 const PERIOD = new RegExp(
-  String.raw`(?<!\w)(?:(?<verb>made|released|published|set|takes place) )?` +
+  String.raw`(?<!\w)(?:(?<not>not|nothing|no|none)(?: movies| films)? )?` +
+    String.raw`(?:(?<verb>made|released|published|set|takes place) )?` +
     String.raw`(?:(?<link>${LINKS}) )?` +
     String.raw`(?<start>${TIME})(?:(?: to | and | or | ?[-–] ?)(?<end>${TIME}))?` +
     String.raw`(?: (?:or|and) (?<open>later|newer|earlier|older)| (?<onwards>onwards?))?(?!\w)`,
@@ -17,14 +18,18 @@ const PERIOD = new RegExp(
 /** With more words than this, a message is a plot, and its dates may be those of the story. */
 const SHORT_REQUEST = 2;
 
-/** Finds the years in which an item should have come out, and gives the text without them. */
-export function takeYears(text: string): { years?: Years; rest: string } {
+/**
+ * Finds the years in which an item should have come out, or those to `avoid`, and gives the text
+ * without them.
+ */
+export function takeYears(text: string): { years?: Years; avoid?: string[]; rest: string } {
   for (const match of text.matchAll(PERIOD)) {
     const before = text.slice(0, match.index);
     const after = text.slice(match.index + match[0].length);
     const parts = match.groups ?? {};
     if (isOfRelease(parts, before, after)) {
-      return { years: yearsOf(parts), rest: `${before} ${after}` };
+      const years = yearsOf(parts);
+      return { ...(parts.not ? outside(years) : { years }), rest: `${before} ${after}` };
     }
   }
   return { rest: text };
@@ -37,7 +42,8 @@ function isOfRelease(parts: Parts, before: string, after: string): boolean {
   if (verb) return !/^(set|takes)/i.test(verb);
   const count = subjectWords(`${before} ${after}`).length;
   if (/^(in|during)$/i.test(link ?? '')) return count === 0;
-  if (link ?? open ?? onwards) return count <= SHORT_REQUEST || subjectWords(after).length === 0;
+  if (parts.not ?? link ?? open ?? onwards)
+    return count <= SHORT_REQUEST || subjectWords(after).length === 0;
   // A year by itself may well be a title.
   return /s$/i.test(start) && count <= SHORT_REQUEST;
 }
@@ -50,6 +56,13 @@ function yearsOf({ link = '', start = '', end = start, open = '', onwards }: Par
   if (onwards || /since|later|newer/i.test(link + open)) return { from };
   if (/until|earlier|older/i.test(link + open)) return { to };
   return { from, to };
+}
+
+/** A gap in the middle cannot be a bound, but an item's year is also one of its words. */
+function outside({ from, to }: Years): { years?: Years; avoid?: string[] } {
+  if (from === undefined) return { years: { from: Number(to) + 1 } };
+  if (to === undefined) return { years: { to: from - 1 } };
+  return { avoid: Array.from({ length: to - from + 1 }, (_, index) => String(from + index)) };
 }
 
 function spanOf(time: string): [number, number] {

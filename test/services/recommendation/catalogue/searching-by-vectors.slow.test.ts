@@ -41,6 +41,7 @@ test('items loaded before a model was set are found by meaning, fused with words
   const found = await titles(catalogue, 'beacon town night');
   expect(found).toEqual(['Low Tide', 'Night Shift', 'Señor Café']);
   expect(await titles(catalogue, 'cosmos', { yearTo: 2000 })).toEqual([]);
+  expect(await titles(catalogue, 'cosmos', { avoid: ['drama'] })).toEqual([]);
 });
 
 test('nonsense finds nothing, even with a model that finds all texts alike', async () => {
@@ -88,7 +89,7 @@ test('a large catalogue is searched through the vector index, past filtered neig
   );
   await storage.query('analyze recommendation.embeddings (item_id, model_id)');
 
-  const plan = await plansOf(storage, () => titles(catalogue, 'cosmos'));
+  const plan = await plansOf(storage, () => titles(catalogue, 'cosmos', { avoid: ['gore'] }));
   expect(plan).toMatch(/Index Scan using embeddings_of_model_/);
   expect(plan).not.toContain('Seq Scan on embeddings');
   expect(await titles(catalogue, 'cosmos', { yearFrom: 1950 })).toHaveLength(10);

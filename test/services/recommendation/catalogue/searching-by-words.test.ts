@@ -79,6 +79,8 @@ test('without pgvector it searches by words, and says why', async () => {
 });
 
 test('a search of 30,000 items reads them through indexes alone', async () => {
+  // The list of genres is read once after a load, and not by each search.
+  await titles(catalogue, 'town');
   await generateItems(storage, 30_000);
   const plan = await plansOf(storage, () => titles(catalogue, 'a cop in town, w7'));
   expect(plan).toContain('Bitmap Index Scan on items_terms');
