@@ -104,7 +104,9 @@ export async function loadItems(
   throw new TurnflowError('write_conflict', message);
 }
 
-export async function readState(storage: PostgresSessionStorage) {
+export async function readState(
+  storage: PostgresSessionStorage,
+): Promise<{ revision: number; hasOwnItems: boolean }> {
   const { rows } = await storage.query<{ revision: number; hasOwnItems: boolean }>(
     'select revision, has_own_items as "hasOwnItems" from recommendation.catalogue',
   );
