@@ -94,6 +94,7 @@ declare
   own bigint;
   ended_in text[] := '{}';
   ended bigint[] := '{}';
+  emptied text[] := '{}';
   taken json[] := '{}';
 begin
   for report in
@@ -110,15 +111,14 @@ begin
     for no key update skip locked;
     continue when not found;
 
-    if report.outcome <> 'later' then
-      -- Waits for a commit that is parking events behind this one, so that they are seen below.
-      perform from turnflow.outbox where session_id = session and seq = own for update;
-      ended_in := ended_in || session;
-      ended := ended || own;
-    end if;
+    -- The delete and the lock wait for a commit that is parking events behind this one, so that
+    -- those are seen below.
     if report.outcome = 'delivered' then
       delete from turnflow.outbox where session_id = session and seq = own;
-    else
+    elsif report.outcome = 'given_up' then
+      perform from turnflow.outbox where session_id = session and seq = own for update;
+    end if;
+    if report.outcome <> 'delivered' then
       update turnflow.outbox set
         due_at = case
           when report.outcome = 'later' then at + coalesce(report."dueInMs", 0) * interval '1 ms'
@@ -126,10 +126,18 @@ begin
         last_error = coalesce(report.error, last_error)
       where session_id = session and seq = own;
     end if;
+    if report.outcome <> 'later' then
+      ended_in := ended_in || session;
+      ended := ended || own;
+    end if;
   end loop;
 
   foreach session in array wanted loop
     own := turnflow.oldest_pending(session);
+    if own is null then
+      emptied := emptied || session;
+      continue;
+    end if;
     perform from turnflow.outbox
     where session_id = session and seq = own
       and due_at is not null and (attempts = 0 or due_at <= at)
@@ -148,6 +156,7 @@ begin
   -- This comes last because a second update of one row would check its foreign key, and so wait for
   -- whoever has locked the session.
   for one in 1 .. cardinality(ended) loop
+    continue when ended_in[one] = any (emptied);
     select seq into own from turnflow.outbox
     where session_id = ended_in[one] and seq > ended[one] and due_at is not null
     order by seq limit 1 for no key update;

@@ -127,7 +127,6 @@ end
 $$;
 
 -- Why a claim on a locked session is refused, and otherwise null. It keeps the session's line.
--- The usual claim gets through without a statement.
 create or replace function turnflow.refuse_claim(claim turnflow.claim, s turnflow.sessions)
 returns json language plpgsql as $$
 declare
@@ -188,8 +187,8 @@ begin
 end
 $$;
 
--- Stores the decision, the events and the idempotency key of a claim that is being granted, and
--- gives the trigger that its turn is to have.
+-- Stores the decision and the events of a claim that is being granted, and gives the trigger that
+-- its turn is to have.
 create function turnflow.record_trigger(claim turnflow.claim, at timestamptz) returns jsonb
 language plpgsql as $$
 declare
@@ -212,9 +211,14 @@ begin
     end if;
   end if;
 
-  -- record_claim closes the approval that a trigger names, which only a decision may do.
-  claim.trigger := case when cause ? 'decision' then cause else '{}' end;
-  perform turnflow.record_claim(claim, at);
+  if cause ? 'decision' then
+    update turnflow.approvals set
+      status = cause#>>'{decision,outcome}',
+      decided_by = cause#>>'{decision,by}',
+      comment = cause#>>'{decision,comment}',
+      decided_at = at
+    where id = cause->>'approvalId';
+  end if;
   if events is not null then
     perform turnflow.add_events(
       jsonb_build_array(jsonb_build_object('sessionId', claim.session_id, 'events', events)),
@@ -225,68 +229,135 @@ begin
 end
 $$;
 
--- Grants the claims at these positions, and gives an answer to every claim.
-create or replace function turnflow.answer_claims(
-  claims turnflow.claim[], granted integer[], refusals json[]
+-- Whether a claim is of the usual kind, which nothing in refuse_claim would stop: a message or a
+-- passed deadline, from this format, for a session at rest that nobody waits for. It is inlined.
+create function turnflow.is_plain_claim(
+  trigger jsonb, owner text, shapes jsonb, max_tries integer, s turnflow.sessions, at timestamptz
+) returns boolean language sql stable as $$
+  select s.status in ('Paused', 'WaitingForInput', 'Error') and s.line is null
+    and (owner is null or owner = s.owner) and shapes ? s.graph_shape and shapes @> '2'
+    and case trigger->>'kind'
+      when 'message' then not trigger ?| '{approvalId,events}'
+      when 'due' then s.wake_at <= at and (max_tries is null or s.tries < max_tries)
+    end
+$$;
+
+-- Grants each unanswered claim that is plain, or whose position is among those that have passed
+-- refuse_claim, and adds its answer.
+create function turnflow.grant_claims(
+  claims turnflow.claim[], passed integer[], answers json[], at timestamptz
 ) returns json[] language plpgsql as $$
 declare
-  at timestamptz := turnflow.clock();
-  one integer;
-  answers json[];
+  granted record;
+  keyed turnflow.claim[] := '{}';
 begin
-  foreach one in array granted loop
-    if claims[one].idempotency is not null or claims[one].trigger ?| '{decision,events}' then
-      claims[one].trigger := turnflow.record_trigger(claims[one], at);
+  for granted in
+    with given as (
+      select ordinality::integer as position, session_id, token, lease_ms, trigger as cause,
+             owner as caller, shapes, max_tries, idempotency is not null as has_key,
+             trigger->>'kind' = 'message' and trigger ?| '{input,payload,attachments}'
+               or trigger->>'kind' = 'staff' as has_message
+      from unnest(claims) with ordinality
+      where answers[ordinality] is null
+    ), leased as (
+      update turnflow.sessions s set
+        status = 'Running',
+        waiting_for = null,
+        error = null,
+        trigger = coalesce(
+          s.trigger,
+          case when s.wake_at is null then cause end,
+          turnflow.dated_trigger(cause, s.line, at)
+        ),
+        tries = s.tries + (lease_ms > 0)::integer,
+        lease_token = token,
+        lease_expires_at = at + lease_ms * interval '1 ms',
+        message_count = s.message_count + has_message::integer,
+        version = s.version + 1,
+        updated_at = at
+      from given
+      where s.id = given.session_id
+        and s.id = any (array(select session_id from unnest(claims)))
+        and (position = any (passed)
+          or turnflow.is_plain_claim(cause, caller, shapes, max_tries, s, at))
+      returning position, cause, has_message, has_key, s.id, s.message_count,
+                row_to_json(s) as session
+    ), messages as (
+      insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
+      select id, message_count, case when cause ? 'author' then 'assistant' else 'user' end,
+             coalesce(cause->>'input', cause->>'content', ''), at, cause ? 'author',
+             nullif(cause - '{kind,input,content,approvalId,caller,waitedMs,isTimely}'::text[], '{}')
+      from leased
+      where has_message
+    )
+    select position, has_key, json_build_object(
+      'outcome', 'claimed', 'session', session, 'frames',
+      array(select frame from turnflow.frames f where f.session_id = leased.id order by f.id)
+    ) as answer
+    from leased
+  loop
+    answers[granted.position] := granted.answer;
+    if granted.has_key then
+      keyed := keyed || claims[granted.position];
     end if;
   end loop;
 
-  with given as (
-    select ordinality as position, session_id, token, lease_ms, trigger as cause,
-           trigger->>'kind' = 'message' and trigger ?| '{input,payload,attachments}'
-             or trigger->>'kind' = 'staff' as has_message
-    from unnest(claims) with ordinality
-    where ordinality = any (granted)
-  ), leased as (
-    update turnflow.sessions s set
-      status = 'Running',
-      waiting_for = null,
-      error = null,
-      trigger = coalesce(
-        s.trigger,
-        case when s.wake_at is null then cause end,
-        turnflow.dated_trigger(cause, s.line, at)
-      ),
-      tries = s.tries + (lease_ms > 0)::integer,
-      lease_token = token,
-      lease_expires_at = at + lease_ms * interval '1 ms',
-      message_count = s.message_count + has_message::integer,
-      version = s.version + 1,
-      updated_at = at
-    from given
-    where s.id = given.session_id
-      and s.id = any (array(select session_id from unnest(claims)))
-    returning position, cause, has_message, s.id, s.message_count, row_to_json(s) as session
-  ), messages as (
-    insert into turnflow.messages (session_id, seq, role, content, created_at, is_response, extra)
-    select id, message_count, case when cause ? 'author' then 'assistant' else 'user' end,
-           coalesce(cause->>'input', cause->>'content', ''), at, cause ? 'author',
-           nullif(cause - '{kind,input,content,approvalId,caller,waitedMs,isTimely}'::text[], '{}')
-    from leased
-    where has_message
-  )
-  select array(
-    select answer from (
-      select position, json_build_object('outcome', 'claimed', 'session', session, 'frames', array(
-        select frame from turnflow.frames f where f.session_id = leased.id order by f.id
-      )) as answer
-      from leased
-      union all
-      select position, coalesce(refusals[position], '{"outcome": "missing"}')
-      from generate_subscripts(refusals, 1) position
-      where position <> all (granted)
-    ) answered
-    order by position
-  ) into answers;
+  if cardinality(keyed) > 0 then
+    insert into turnflow.idempotency_keys (caller, key, fingerprint, session_id, reply_seq)
+    select idempotency->>'caller', idempotency->>'key', idempotency->>'fingerprint', session_id,
+           (select reply_count + 1 from turnflow.sessions where id = session_id)
+    from unnest(keyed);
+  end if;
   return answers;
+end
+$$;
+
+-- Decides claims, and answers in order. No two of them may share a session or an idempotency key.
+-- One statement grants the plain ones, and only the rest are looked at one by one.
+create or replace function turnflow.claim_sessions(claims turnflow.claim[]) returns json[]
+language plpgsql as $$
+declare
+  answers json[] := array_fill(null::json, array[cardinality(claims)]);
+  claim turnflow.claim;
+  held turnflow.sessions;
+  passed integer[] := '{}';
+  one integer;
+  at timestamptz;
+begin
+  for position in 1 .. cardinality(claims) loop
+    claim := claims[position];
+    if claim.idempotency is not null then
+      answers[position] := turnflow.answer_by_key(claim.idempotency);
+    end if;
+    if claim.new_session is not null and answers[position] is null then
+      perform turnflow.insert_session(claim.new_session);
+    end if;
+  end loop;
+
+  answers := turnflow.grant_claims(claims, '{}', answers, turnflow.clock());
+
+  for position in 1 .. cardinality(claims) loop
+    continue when answers[position] is not null;
+    claim := claims[position];
+    select * into held from turnflow.sessions where id = claim.session_id for no key update;
+    answers[position] := case
+      when found then turnflow.refuse_claim(claim, held)
+      else '{"outcome": "missing"}'
+    end;
+    if answers[position] is null then
+      passed := passed || position;
+    end if;
+  end loop;
+  if cardinality(passed) = 0 then
+    return answers;
+  end if;
+
+  at := turnflow.clock();
+  foreach one in array passed loop
+    if claims[one].trigger ?| '{decision,events}' then
+      claims[one].trigger := turnflow.record_trigger(claims[one], at);
+    end if;
+  end loop;
+  return turnflow.grant_claims(claims, passed, answers, at);
 end
 $$;
