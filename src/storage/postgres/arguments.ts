@@ -3,37 +3,42 @@
 import type { Claim } from '../claim.js';
 import type { Commit } from '../commit.js';
 import type { Records, Reply, Step, StoredMessage } from '../records.js';
-import { arrayOf, textElement } from './literals.js';
-import { typedRow } from './row-types.js';
+import { ROW_TYPES, rowOf } from './row-types.js';
+
+const writeClaim = rowOf(ROW_TYPES.claim);
+const writeCommit = rowOf(ROW_TYPES.commit);
+const writeMessage = rowOf(ROW_TYPES.new_message);
+const writeStep = rowOf(ROW_TYPES.new_step);
+const writeReply = rowOf(ROW_TYPES.new_reply);
 
 export interface HistoryRows {
-  messages: string[];
-  steps: string[];
-  replies: string[];
+  messages: Buffer[];
+  steps: Buffer[];
+  replies: Buffer[];
 }
 
-export function claimRow(claim: Claim): string {
-  return typedRow('claim', {
+export function claimRow(claim: Claim): Buffer {
+  return writeClaim({
     session_id: claim.sessionId,
     token: claim.token,
     lease_ms: claim.leaseMs,
     // The row type is that of format 1, and has no field for events.
-    trigger: json(claim.events ? { events: claim.events, ...claim.trigger } : claim.trigger),
+    trigger: claim.events ? { events: claim.events, ...claim.trigger } : claim.trigger,
     owner: claim.owner,
     // Nor has it one for the format, by which SQL tells this process from those of format 1.
-    shapes: json([2, ...claim.shapes]),
+    shapes: [2, ...claim.shapes],
     checked_version: claim.checkedVersion,
     max_tries: claim.maxTries,
     line_max: claim.line.max,
     line_hold_ms: claim.line.holdMs,
-    idempotency: json(claim.idempotency),
-    new_session: json(claim.create),
+    idempotency: claim.idempotency,
+    new_session: claim.create,
   });
 }
 
-export function commitRow(commit: Commit): string {
+export function commitRow(commit: Commit): Buffer {
   const { head, state } = commit;
-  return typedRow('commit', {
+  return writeCommit({
     session_id: commit.sessionId,
     token: commit.token,
     version: commit.version,
@@ -44,16 +49,16 @@ export function commitRow(commit: Commit): string {
     status: head.status,
     waiting_for: head.waitingFor,
     status_message: head.statusMessage,
-    error: json(head.error),
+    error: head.error,
     wake_at: head.wakeAt,
-    progress: commit.isProgressKept ? undefined : json(head.progress),
+    progress: commit.isProgressKept ? undefined : head.progress,
     message_count: head.messageCount,
     step_count: head.stepCount,
     reply_count: head.replyCount,
-    set_keys: Object.keys(state.set).length > 0 ? json(state.set) : undefined,
-    removed_keys: state.removed.length > 0 ? arrayOf(state.removed.map(textElement)) : undefined,
-    signals: json(commit.signals),
-    extras: json(extrasOf(commit)),
+    set_keys: Object.keys(state.set).length > 0 ? state.set : undefined,
+    removed_keys: state.removed.length > 0 ? state.removed : undefined,
+    signals: commit.signals,
+    extras: extrasOf(commit),
   });
 }
 
@@ -76,33 +81,33 @@ export function extrasOf(
   return hasAny ? { sessionId, ...lists } : undefined;
 }
 
-function messageRow(sessionId: string, message: StoredMessage): string {
+function messageRow(sessionId: string, message: StoredMessage): Buffer {
   const { seq, role, content, createdAt, isResponse, ...rest } = message;
-  const extra = json(rest);
-  return typedRow('new_message', {
+  const hasExtra = Object.values(rest).some((value) => value !== undefined);
+  return writeMessage({
     session_id: sessionId,
     seq,
     role,
     content,
     created_at: createdAt,
     is_response: isResponse,
-    extra: extra === '{}' ? undefined : extra,
+    extra: hasExtra ? rest : undefined,
   });
 }
 
-function stepRow(sessionId: string, step: Step): string {
-  return typedRow('new_step', {
+function stepRow(sessionId: string, step: Step): Buffer {
+  return writeStep({
     session_id: sessionId,
     seq: step.seq,
     turn: step.turn,
     task_id: step.taskId,
     path: step.path,
     action: step.action,
-    changes: json(step.changes),
-    removed: step.removed.length > 0 ? json(step.removed) : undefined,
+    changes: step.changes,
+    removed: step.removed.length > 0 ? step.removed : undefined,
     error: step.error,
     attempts: step.attempts,
-    notes: json(step.notes),
+    notes: step.notes,
     started_at: step.startedAt,
     duration_ms: step.durationMs,
     input_tokens: step.inputTokens,
@@ -112,19 +117,15 @@ function stepRow(sessionId: string, step: Step): string {
     came_from: step.cameFrom,
     local: step.local ?? false,
     // The row type is that of format 1, and has no field for appended items.
-    base: json(step.appended ? { appended: step.appended, ...step.base } : step.base),
+    base: step.appended ? { appended: step.appended, ...step.base } : step.base,
   });
 }
 
-function replyRow(sessionId: string, { seq, stepCount, result }: Reply): string {
-  return typedRow('new_reply', {
+function replyRow(sessionId: string, { seq, stepCount, result }: Reply): Buffer {
+  return writeReply({
     session_id: sessionId,
     seq,
     step_count: stepCount,
-    result: json(result),
+    result,
   });
-}
-
-function json(value: unknown): string | undefined {
-  return value === undefined ? undefined : JSON.stringify(value);
 }

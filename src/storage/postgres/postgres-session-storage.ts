@@ -23,13 +23,13 @@ import { withOrigin } from '../session-origin.js';
 import type { ConversationKey, OpenConversation, SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
 import { extrasOf, historyRows } from './arguments.js';
+import { arrayOfRows } from './binary-rows.js';
 import { checkDatabase } from './connections/check-database.js';
 import { lazyConnection, toDatabase, type Connection } from './connections/connection.js';
 import { openEmbedded, openTemporary } from './connections/embedded-connection.js';
 import { GroupCommit } from './batches/group-commit.js';
 import { listDue, releaseLease, renewLeases } from './lease-queries.js';
 import { countPendingApprovals, listApprovals, listBySeq, listSessions } from './list-queries.js';
-import { arrayOf } from './literals.js';
 import { migrateEngine, migrateOwn, type SchemaMigrations } from './migrate.js';
 import { unavailable } from './postgres-errors.js';
 import { PostgresFiles } from './postgres-files.js';
@@ -113,7 +113,7 @@ export class PostgresSessionStorage implements SessionStorage {
     const { unsaved = noRecords(), frames, ...head } = checkSession(session);
     const { messages, steps, replies } = historyRows(head.id, unsaved);
     const call = sql`turnflow.save_session(
-      ${jsonb(head)}, ${arrayOf(messages)}, ${arrayOf(steps)}, ${arrayOf(replies)},
+      ${jsonb(head)}, ${arrayOfRows(messages)}, ${arrayOfRows(steps)}, ${arrayOfRows(replies)},
       ${jsonb(extrasOf({ sessionId: head.id, frames, removedFrames: [], records: unsaved }))}
     )`;
     const answer = await this.write(head.id, (db) =>

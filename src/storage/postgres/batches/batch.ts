@@ -1,11 +1,11 @@
 import type { Claim } from '../../claim.js';
 import type { Commit } from '../../commit.js';
 import { claimRow, commitRow, historyRows, type HistoryRows } from '../arguments.js';
+import { arrayOfRows } from '../binary-rows.js';
 import type { Connection } from '../connections/connection.js';
-import { arrayOf, textElement } from '../literals.js';
 
 /** A claim or a commit, written out when it is made, so that later changes to it do not count. */
-export type Operation = { sessionId: string; row: string; characters: number } & (
+export type Operation = { sessionId: string; row: Buffer; bytes: number } & (
   { kind: 'claim'; idempotencyKey: string | undefined } | { kind: 'commit'; history: HistoryRows }
 );
 
@@ -16,7 +16,7 @@ const RUN_BATCH = 'select turnflow.run_batch($1, $2, $3, $4, $5, $6, $7) as resu
 export function claimOperation(claim: Claim): Operation {
   const row = claimRow(claim);
   const idempotencyKey = claim.idempotency?.key;
-  return { kind: 'claim', sessionId: claim.sessionId, row, idempotencyKey, characters: row.length };
+  return { kind: 'claim', sessionId: claim.sessionId, row, idempotencyKey, bytes: row.length };
 }
 
 export function commitOperation(commit: Commit): Operation {
@@ -24,8 +24,8 @@ export function commitOperation(commit: Commit): Operation {
   const row = commitRow(commit);
   const history = historyRows(sessionId, commit.records);
   const rows = [row, ...history.messages, ...history.steps, ...history.replies];
-  const characters = rows.reduce((sum, one) => sum + one.length, 0);
-  return { kind: 'commit', sessionId, row, history, characters };
+  const bytes = rows.reduce((sum, one) => sum + one.length, 0);
+  return { kind: 'commit', sessionId, row, history, bytes };
 }
 
 /** Runs operations as one transaction, and gives the result of each. */
@@ -37,18 +37,21 @@ export async function runBatch(
   const commits = sorted.filter((operation) => operation.kind === 'commit');
   const rounds = inRounds(sorted.filter((operation) => operation.kind === 'claim'));
   const claims = rounds.flat();
-  const rowsOf = (table: keyof HistoryRows): string[] =>
+  const rowsOf = (table: keyof HistoryRows): Buffer[] =>
     commits.flatMap(({ history }) => history[table]);
-  const lists = [
-    sorted.map(({ sessionId }) => textElement(sessionId)),
+  const rowLists = [
     commits.map(({ row }) => row),
     rowsOf('messages'),
     rowsOf('steps'),
     rowsOf('replies'),
     claims.map(({ row }) => row),
+  ];
+  const values = [
+    sorted.map(({ sessionId }) => sessionId),
+    ...rowLists.map(arrayOfRows),
     rounds.map((round) => round.length),
   ];
-  const { rows } = await connection.query(RUN_BATCH, lists.map(arrayOf), { lockWaitMs: 'own' });
+  const { rows } = await connection.query(RUN_BATCH, values, { lockWaitMs: 'own' });
   const { results } = rows[0] as { results: { commits: boolean[]; claims: unknown[] } };
   const answers = [...results.commits, ...results.claims];
   return new Map([...commits, ...claims].map((operation, index) => [operation, answers[index]]));

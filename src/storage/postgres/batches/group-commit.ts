@@ -15,7 +15,7 @@ const MAX_IN_FLIGHT = 2;
 const MAX_ENTRIES = 128;
 /** So many go in two halves: Postgres can then work on one while the other's tasks run. */
 const SPLIT_FROM = 24;
-const MAX_CHARACTERS = 1_000_000;
+const MAX_BYTES = 1_000_000;
 /** A batch that takes longer, such as one on a dead connection, stops holding up the next. */
 const SLOW_MS = 100;
 
@@ -72,16 +72,16 @@ export class GroupCommit {
     const most = Math.min(inHalves ? Math.ceil(queue.length / 2) : Infinity, MAX_ENTRIES);
     const committing = new Set<string>();
     let count = 0;
-    let characters = 0;
+    let bytes = 0;
     for (const { operation } of queue) {
-      if (count === most || characters > MAX_CHARACTERS) break;
+      if (count === most || bytes > MAX_BYTES) break;
       if (operation.kind === 'commit') {
         // A commit's rows are known by their session, so a second one waits for the next batch.
         if (committing.has(operation.sessionId)) break;
         committing.add(operation.sessionId);
       }
       count += 1;
-      characters += operation.characters;
+      bytes += operation.bytes;
     }
     return queue.splice(0, count);
   }

@@ -8,9 +8,6 @@ import { EmbeddedUpkeep } from './embedded-upkeep.js';
 import { lockFolder } from './folder-lock.js';
 import { toStatementError, unavailable } from '../postgres-errors.js';
 
-/** PGlite writes a `bytea` (type 17) a byte at a time, which takes seconds for a large file. */
-const SERIALIZERS = { 17: (bytes: Uint8Array) => `\\x${Buffer.from(bytes).toString('hex')}` };
-
 /** A connection to PGlite, which keeps its files in `pgdata` inside the folder. */
 export async function openEmbedded(folder: string): Promise<Connection> {
   if (typeof folder !== 'string' || folder === '') {
@@ -51,6 +48,7 @@ function toConnection(
 ): Connection {
   let closing: Promise<void> | undefined;
   const running = new Set<Promise<unknown>>();
+  const serializers = passingBytes(pglite);
 
   async function whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     if (closing) throw new TurnflowError('storage_unavailable', 'The embedded database is closed.');
@@ -67,8 +65,7 @@ function toConnection(
   }
 
   return {
-    query: (text, values) =>
-      whileOpen(() => pglite.query(text, [...values], { serializers: SERIALIZERS })),
+    query: (text, values) => whileOpen(() => pglite.query(text, [...values], { serializers })),
     script: (text) => whileOpen(async () => void (await pglite.exec(text))),
     readOnly: (work) => whileOpen(() => readOnly(pglite, work)),
     close() {
@@ -79,6 +76,14 @@ function toConnection(
       return closing;
     },
   };
+}
+
+/** Sends bytes in binary, as pg does, whatever the parameter's type. PGlite would make text of them. */
+function passingBytes({ serializers }: PGlite): PGlite['serializers'] {
+  return new Proxy(serializers, {
+    get: (own, type: string) => (value: unknown) =>
+      ArrayBuffer.isView(value) ? value : (own[type] ?? String)(value),
+  });
 }
 
 /** PGlite holds every other statement back until its transaction ends. */
