@@ -41,6 +41,7 @@ export class Conversation {
     const { path, request, reply } = this.random.pick(this.#answered);
     const endsAs = await this[this.random.pick(ENDINGS)]();
     expectSame(await this.client.call(path, request), reply);
+    this.#answered = [];
     this.endsAs = endsAs;
   }
 

@@ -1,7 +1,7 @@
-import { query } from '../test/support/postgres-server.js';
+import { withRows } from './rows.js';
 
 const SESSIONS = `
-  select s.id, s.conversation, s.status, s.context,
+  select s.id, s.conversation as key, s.status, s.context,
     array(select content from turnflow.messages
           where session_id = s.id and role = 'user' order by seq) as inputs,
     array(select content from turnflow.messages
@@ -13,16 +13,15 @@ const SESSIONS = `
             (select string_agg(vote->>'by', ',' order by vote->>'by')
              from jsonb_array_elements(votes) vote), decided_by))
           from turnflow.approvals where session_id = s.id order by created_at) as approvals
-  from turnflow.sessions s where graph_id = 'desk' order by s.created_at`;
+  from turnflow.sessions s where conversation = any ($1) order by s.created_at`;
 
 /** Holds what the desk's clients were told against the sessions under their keys. */
 export async function checkDesk(url, conversations, tally) {
-  const rows = await query(url, SESSIONS);
   // The others broke off at a violation, which is on record.
-  for (const conversation of conversations.filter(({ isOver }) => isOver)) {
+  const over = conversations.filter(({ isOver }) => isOver);
+  for await (const [conversation, sessions] of withRows(url, SESSIONS, over, ({ name }) => name)) {
     const { name, heard, outcomes, approvals, written } = conversation;
     const expect = tally.expecting(name);
-    const sessions = rows.filter((row) => row.conversation === name);
     const ids = [...new Set(heard.map(({ sessionId }) => sessionId))];
     const ends = sessions.map(({ id, status }) => `${id} ${status}`);
     expect(

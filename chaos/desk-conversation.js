@@ -39,14 +39,24 @@ export class DeskConversation {
 
   async run() {
     await this.start();
-    for (let left = this.random.between(2, 6); left > 0; left--) {
-      await this[this.random.pick(ROUNDS)]();
-    }
+    await this.converse();
     await this.#say('bye');
     // Its session has finished, so a repeat that was not recognised would start another.
     const { request, reply } = this.random.pick(this.#answered);
     expectSame(await this.client.call('/execute', request), reply);
+    this.#answered = [];
     this.isOver = true;
+  }
+
+  async converse() {
+    for (let left = this.random.between(2, 6); left > 0; left--) {
+      await this[this.random.pick(ROUNDS)]();
+    }
+  }
+
+  async note() {
+    await this.#say('note');
+    this.tally.count('turns of small talk');
   }
 
   /** Two first messages race on two replicas, and one of them is sent to both. */
@@ -197,5 +207,12 @@ export class DeskConversation {
     }
     this.tally.count('turns');
     return reply;
+  }
+}
+
+/** Plain messages alone. They are checked as any other, and cost a fraction of an order. */
+export class SmallTalk extends DeskConversation {
+  async converse() {
+    for (let left = this.random.between(15, 35); left > 0; left--) await this.note();
   }
 }

@@ -6,18 +6,17 @@ import { GraphBuilder, NextAction, subgraph } from 'turnflow';
 // of its requests and questions.
 
 const goOn = { next: NextAction.ContinueAndExecute };
-const append = (ctx, key, entry) => ctx.set(key, [...(ctx.get(key) ?? []), entry]);
 
 /** Gives the response, which tells the client where its message went. */
 async function hear(ctx, how) {
   await delay(ctx.payload.workMs);
   const entry = `${ctx.input} ${how}`;
-  append(ctx, 'heard', entry);
+  ctx.append('heard', entry);
   return entry;
 }
 
 function settle(ctx, outcome) {
-  append(ctx, 'outcomes', `${ctx.get('open').id} ${outcome}`);
+  ctx.append('outcomes', `${ctx.get('open').id} ${outcome}`);
   return goOn;
 }
 
@@ -66,8 +65,8 @@ async function quiz(ctx) {
 export default new GraphBuilder('desk')
   .addTask('take', take)
   .addTask('request', subgraph(new GraphBuilder('request').addTask('review', review).build()))
-  .addTask('quiz', quiz)
-  .addTask('panel', panel)
+  .addTask('quiz', quiz, { pure: true })
+  .addTask('panel', panel, { pure: true })
   .addEdge('panel', 'take')
   .addEdge('request', 'take')
   .addEdge('quiz', 'take')

@@ -1,8 +1,10 @@
 import { query } from '../test/support/postgres-server.js';
+import { withRows } from './rows.js';
 
 // Every write of an event is copied to a table of the run's own, since delivery erases the row.
 const LOG = `
   create table public.stored_events as select session_id, seq, id from turnflow.outbox;
+  create index on public.stored_events (session_id);
   create function public.log_event() returns trigger language plpgsql as $$
   begin
     insert into public.stored_events values (new.session_id, new.seq, new.id);
@@ -12,41 +14,40 @@ const LOG = `
     for each row execute function public.log_event()`;
 
 const SESSIONS = `
-  with stored as (
-    select session_id as id, array_agg(id::text order by seq) as event_ids
-    from public.stored_events group by session_id
-  )
-  select id, s.status, coalesce(event_ids, '{}') as event_ids,
+  select id as key, status,
+    array(select id::text from public.stored_events
+          where session_id = s.id order by seq) as event_ids,
     array(select concat_ws(' by ', content, extra->>'author') from turnflow.messages
           where session_id = s.id and is_response order by seq) as messages,
     array(select jsonb_build_object('id', id, 'end', concat_ws(' by ', status, decided_by))
           from turnflow.approvals where session_id = s.id) as approvals
-  from turnflow.sessions s left join stored using (id)`;
+  from turnflow.sessions s where id = any ($1)`;
 
 export const logEvents = (url) => query(url, LOG);
 
 /** Holds what the receiver accepted against each session's history, approvals and status. */
-export async function checkEvents(url, receiver, tally) {
-  const bySession = new Map();
-  const firsts = new Map();
-  for (const event of receiver.events) {
-    const { session_id: sessionId } = event.data;
-    const first = firsts.get(event.id);
-    if (first) tally.expecting(sessionId)('each event told', 'a repeat', event, first);
-    else bySession.set(sessionId, [...(bySession.get(sessionId) ?? []), event]);
-    firsts.set(event.id, event);
+export async function checkEvents({ postgres, receiver }, { ids, underRelease }, tally) {
+  const known = new Set(ids);
+  for (const id of receiver.accepted.keys()) {
+    if (!known.has(id)) tally.violate('each event told', `${id} is no session.`);
   }
-  for (const row of await query(url, SESSIONS)) {
-    checkSession(row, bySession.get(row.id) ?? [], tally.expecting(row.id));
-    bySession.delete(row.id);
+  for await (const [id, [row]] of withRows(postgres.url, SESSIONS, ids, (id) => id)) {
+    const expect = tally.expecting(id);
+    const firsts = new Map();
+    for (const event of receiver.eventsOf(id)) {
+      const first = firsts.get(event.id);
+      if (first) expect('each event told', 'a repeat', event, first);
+      else firsts.set(event.id, event);
+      tally.count(first ? 'events accepted again' : 'events delivered');
+    }
+    expect('events in order', 'first deliveries', [...firsts.keys()], row.event_ids);
+    // The release stores no events, so those of a session that it may have served have gaps.
+    if (!underRelease.has(id)) checkSession(row, [...firsts.values()], expect);
   }
-  for (const id of bySession.keys()) tally.violate('each event told', `${id} is no session.`);
-  tally.count('events delivered', firsts.size);
-  tally.count('events accepted again', receiver.events.length - firsts.size);
-  tally.count('tries of events refused', receiver.tries.length - receiver.events.length);
+  tally.count('tries of events refused', receiver.refusals);
 }
 
-function checkSession({ status, event_ids: stored, messages, approvals }, events, expect) {
+function checkSession({ status, messages, approvals }, events, expect) {
   const signed = (...parts) => parts.filter((part) => part !== null).join(' by ');
   const ofType = (family) => events.filter(({ type }) => type.startsWith(family));
   const said = ofType('message').map(({ data }) => signed(data.content, data.author));
@@ -63,6 +64,4 @@ function checkSession({ status, event_ids: stored, messages, approvals }, events
   const outcomes = ofType('session').map(({ type }) => type);
   expect('each event told', 'outcomes', outcomes, ending ?? []);
   if (ending) expect('events in order', 'the last event', events.at(-1)?.type, ending[0]);
-  const ids = events.map(({ id }) => id);
-  expect('events in order', 'first deliveries', ids, stored);
 }

@@ -1,26 +1,26 @@
-import { query } from '../test/support/postgres-server.js';
 import { SLOW_WORK_MS } from './deployment.js';
-import { randomStream } from './random.js';
 
 /** Long enough for a lease to lapse, for a sweep to notice, and for the turn to end elsewhere. */
-const pastTakeover = (random, leaseMs) => leaseMs + SLOW_WORK_MS + random.between(1500, 2000);
+export const pastTakeover = (random, leaseMs) =>
+  leaseMs + SLOW_WORK_MS + random.between(1500, 2000);
 
 /** From a commit's `progress` and a claim's `trigger`, whose quotes are escaped in a batch. */
 const COMMIT = /"cameFrom\\/;
 const CLAIM = /"message\\/;
 
-/** Each does its harm, undoes it, and says whether it hit anything. */
-export const FAULTS = {
-  async 'kill a replica'({ replica, random, pause }) {
+// Each fault does its harm, undoes it, and says whether it hit anything.
+
+export const REPLICA_FAULTS = {
+  async 'kill a replica'({ replica, build, staysDown, random, pause, leaseMs }) {
     const hit = (await replica.end('SIGKILL')) === 'SIGKILL';
-    await pause(random.between(0, 500));
-    await replica.start();
+    await pause(staysDown ? pastTakeover(random, leaseMs) : random.between(0, 500));
+    await replica.start(build);
     return hit;
   },
-  async 'drain a replica'({ replica, tally }) {
+  async 'drain a replica'({ replica, build, tally }) {
     const code = await replica.end('SIGTERM');
     if (code !== 0) tally.violate('clean exits', `A drained replica ended with ${code}.`);
-    await replica.start();
+    await replica.start(build);
     return true;
   },
   async 'freeze a replica'({ replica, random, pause, leaseMs }) {
@@ -28,12 +28,40 @@ export const FAULTS = {
     await pause(pastTakeover(random, leaseMs));
     return replica.signal('SIGCONT');
   },
+  async 'cut every connection of a replica'({ replica }) {
+    const { fromClients, toPostgres, toRedis } = replica;
+    return fromClients.cutAll() + toPostgres.cutAll() + toRedis.cutAll() > 0;
+  },
+  async 'part a replica from Postgres'({ replica, random, pause, leaseMs }) {
+    replica.toPostgres.silence();
+    await pause(pastTakeover(random, leaseMs));
+    return replica.toPostgres.heal() > 0;
+  },
+  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, COMMIT, scene),
+  'lose replies to claims': (scene) => loseReplies(scene.replica.toPostgres, CLAIM, scene),
+  'lose replies to clients': (scene) => loseReplies(scene.replica.fromClients, /^POST /, scene),
+};
+
+export const POSTGRES_FAULTS = {
   async 'crash Postgres'({ postgres, random, pause }) {
     await postgres.crash();
     await pause(random.between(0, 1500));
     await postgres.start();
     return true;
   },
+  async 'fail over to the standby'({ postgres, replicas, random, pause }) {
+    // Commits then reach the primary alone, so that the failover loses some that nobody was told of.
+    const hit = await postgres.partFromStandby(pause);
+    await postgres.crash();
+    await pause(random.between(0, 500));
+    await postgres.promoteStandby();
+    for (const { toPostgres } of replicas) toPostgres.pointAt(postgres.port);
+    await postgres.addStandby();
+    return hit;
+  },
+};
+
+export const REDIS_FAULTS = {
   async 'empty Redis'({ redis }) {
     const keys = await redis.command('DBSIZE');
     await redis.flush();
@@ -45,25 +73,16 @@ export const FAULTS = {
     await redis.start();
     return true;
   },
-  async 'cut every connection of a replica'({ replica }) {
-    const { fromClients, toPostgres, toRedis } = replica;
-    return fromClients.cutAll() + toPostgres.cutAll() + toRedis.cutAll() > 0;
-  },
-  async 'part a replica from Postgres'({ replica, random, pause, leaseMs }) {
-    replica.toPostgres.silence();
-    await pause(pastTakeover(random, leaseMs));
-    return replica.toPostgres.heal() > 0;
-  },
+};
+
+export const RECEIVER_FAULTS = {
   async 'take the receiver down'({ receiver, random, pause }) {
-    const before = receiver.tries.length;
+    const before = receiver.refusals;
     receiver.isDown = true;
     await pause(random.between(1000, 2500));
     receiver.isDown = false;
-    return receiver.tries.length > before;
+    return receiver.refusals > before;
   },
-  'lose replies to commits': (scene) => loseReplies(scene.replica.toPostgres, COMMIT, scene),
-  'lose replies to claims': (scene) => loseReplies(scene.replica.toPostgres, CLAIM, scene),
-  'lose replies to clients': (scene) => loseReplies(scene.replica.fromClients, /^POST /, scene),
 };
 
 async function loseReplies(proxy, pattern, { pause }) {
@@ -74,37 +93,4 @@ async function loseReplies(proxy, pattern, { pause }) {
     await pause(120);
   }
   return lost > 0;
-}
-
-const ROUND = [...Object.keys(FAULTS), 'kill a replica', 'freeze a replica'];
-
-/** Plays the faults in shuffled rounds, until `isEnough()` and at least one whole round. */
-export async function playFaults({ seed, deployment, tally, pause, isEnough, onFault }) {
-  const random = randomStream(seed, 'faults');
-  for (let round = 1; ; round++) {
-    for (const name of random.shuffle(ROUND)) {
-      if (round > 1 && isEnough()) return;
-      const replica = random.pick(deployment.replicas);
-      await pause(random.between(0, 300));
-      await aimAt(replica, deployment, pause);
-      onFault(name);
-      if (await FAULTS[name]({ ...deployment, replica, random, pause, tally })) tally.count(name);
-    }
-  }
-}
-
-/** Waits until the last fault's victims have recovered, and the replica is in a slow task. */
-async function aimAt(replica, { postgres, bank }, pause) {
-  const waitFor = async (most, check) => {
-    for (let polls = 0; polls < most && !(await check()); polls++) await pause(40);
-  };
-  // A step that is hit three times rightly ends as Error, and the checks allow no Error at all.
-  const hit = `select from turnflow.sessions
-               where tries > 1 or (tries = 1 and lease_expires_at <= now())`;
-  await waitFor(500, async () => (await query(postgres.url, hit)).length === 0);
-
-  const seen = bank.calls.length;
-  const isTarget = ({ pid, workMs }) => pid === replica.pid() && workMs === SLOW_WORK_MS;
-  await waitFor(100, () => bank.calls.slice(seen).some(isTarget));
-  await pause(150);
 }

@@ -41,7 +41,7 @@ export function payroll(callBank) {
     const receipt = await ctx.once('transfer', (key) =>
       callBank({ id: `${id}/${to}`, workMs }, key),
     );
-    await delay(workMs);
+    if (workMs > 0) await delay(workMs);
     return receipt;
   }
   async function fee(ctx) {

@@ -10,9 +10,12 @@ const MOST_FAILURES = 2;
 export async function startFlakyReceiver(seed) {
   const random = randomStream(seed, 'receiver');
   const failures = new Map();
-  const state = { isDown: false };
+  /** Each session's events as JSON, which takes a fraction of the objects' memory. */
+  const accepted = new Map();
+  const eventsOf = (sessionId) => (accepted.get(sessionId) ?? []).map((text) => JSON.parse(text));
+  const state = { isDown: false, refusals: 0, accepted, eventsOf };
 
-  async function answer({ id }, response) {
+  async function misbehave({ id }, response) {
     const failed = failures.get(id) ?? 0;
     const fails = state.isDown || (failed < MOST_FAILURES && random.chance(0.06));
     if (!fails) return delay(random.between(0, 20));
@@ -25,5 +28,16 @@ export async function startFlakyReceiver(seed) {
     return 504;
   }
 
-  return Object.assign(state, await startReceiver({ answer }));
+  async function answer(event, response) {
+    // Its own lists would keep every try, with its headers.
+    tries.length = events.length = 0;
+    const status = await misbehave(event, response);
+    const { session_id: sessionId } = event.data;
+    if (status) state.refusals++;
+    else accepted.set(sessionId, [...(accepted.get(sessionId) ?? []), JSON.stringify(event)]);
+    return status;
+  }
+
+  const { tries, events, ...receiver } = await startReceiver({ answer });
+  return Object.assign(state, receiver);
 }

@@ -1,29 +1,45 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { query } from '../test/support/postgres-server.js';
 import { checkPromises } from './checks.js';
-import { createClient } from './client.js';
+import { createClients } from './client.js';
 import { Conversation } from './conversation.js';
-import { DeskConversation } from './desk-conversation.js';
-import { playFaults } from './faults.js';
-import { Tally, Violation } from './tally.js';
+import { DeskConversation, SmallTalk } from './desk-conversation.js';
+import { playFaults } from './fault-schedule.js';
+import { removeFencing } from './remove-fencing.js';
+import { ShippingConversation } from './shipping-conversation.js';
+import { Violation } from './tally.js';
 
-const ACCOUNTS_AT_ONCE = 32;
-const AT_DESK_AT_ONCE = 12;
+/** For each workflow, its conversations and their share of the clients. */
+const KINDS = {
+  account: { Kind: Conversation, prefix: 'c', share: 0.6 },
+  desk: { Kind: DeskConversation, prefix: 'd', share: 0.24 },
+  shipping: { Kind: ShippingConversation, prefix: 's', share: 0.16 },
+};
+
+/** The part of `--seconds` in which a run aims to have its turns. */
+const SCHEDULE = 0.9;
 
 /** Holds conversations while the faults play, lets them end, and checks. `abort` stops it early. */
-export async function runChaos(deployment, { seed, turns, abort, onFault }) {
+export async function runChaos(deployment, options, { tally, abort, say }) {
+  const { seed, turns, turnsPerFault, seconds = Infinity, withoutFencing } = options;
   const { replicas, workflow, postgres, leaseMs } = deployment;
-  const tally = new Tally();
   const pause = (ms) => delay(ms, undefined, { signal: abort.signal });
-  const client = createClient({ replicas, tally, pause, leaseMs });
-  const conversations = [];
-  const atDesk = [];
+  const clients = createClients({ replicas, tally, pause, leaseMs });
+  const conversations = { account: [], desk: [], shipping: [] };
+  const work = [];
+  const begin = (part) => work.push(part.catch((error) => abort.abort(error)));
   let faultsGoOn = true;
 
-  async function converse(Kind, prefix, begun) {
+  async function converse({ Kind, prefix }, begun, mayRest = () => false) {
     while (faultsGoOn && !abort.signal.aborted) {
+      if (mayRest()) {
+        await pause(500);
+        continue;
+      }
       const name = `${prefix}${begun.length + 1}`;
+      const client = clients.of(name);
       const conversation = new Kind(name, { seed, client, tally, workflow, pause, leaseMs });
+      conversation.metRelease = replicas.some(({ build }) => build.isRelease);
       begun.push(conversation);
       await conversation.run().catch((error) => {
         if (!(error instanceof Violation)) throw error;
@@ -32,17 +48,41 @@ export async function runChaos(deployment, { seed, turns, abort, onFault }) {
     }
   }
 
-  const isEnough = () => tally.of('turns') >= turns || tally.violations.size > 0;
-  const faults = playFaults({ seed, deployment, tally, pause, isEnough, onFault });
-  const work = [
-    faults.finally(() => (faultsGoOn = false)),
-    ...Array.from({ length: ACCOUNTS_AT_ONCE }, () => converse(Conversation, 'c', conversations)),
-    ...Array.from({ length: AT_DESK_AT_ONCE }, () => converse(DeskConversation, 'd', atDesk)),
-  ];
+  function startClients(graph) {
+    for (let left = Math.ceil(options.clients * KINDS[graph].share); left > 0; left--) {
+      begin(converse(KINDS[graph], conversations[graph]));
+    }
+  }
+
+  // The release cannot serve these.
+  function afterUpgrade() {
+    ['desk', 'shipping'].forEach(startClients);
+    const isOnSchedule = () => tally.of('turns') / turns >= process.uptime() / seconds / SCHEDULE;
+    for (let left = options.talkers; left > 0; left--) {
+      begin(converse({ Kind: SmallTalk, prefix: 't' }, conversations.desk, isOnSchedule));
+    }
+  }
+
+  startClients('account');
+  const faults = playFaults({
+    ...{ seed, turnsPerFault, deployment, clients, tally, pause, onFault: say },
+    isEnough: () => tally.of('turns') >= turns,
+    mustStop: () => tally.violations.size > 0 || process.uptime() >= seconds,
+    afterMigration: () => withoutFencing && removeFencing(postgres.url),
+    afterUpgrade,
+  });
+  begin(faults.finally(() => (faultsGoOn = false)));
   // All of it must have stopped before the clean-up, or a fault could start a process after that.
-  await Promise.all(work.map((part) => part.catch((error) => abort.abort(error))));
+  for (const part of work) await part;
   abort.signal.throwIfAborted();
 
+  say('waiting for the last turns and events');
+  await settle(deployment, pause);
+  say('checking');
+  await checkPromises({ deployment, conversations, tally });
+}
+
+async function settle({ postgres, leaseMs }, pause) {
   // Some clients left a turn behind them.
   const running = `select from turnflow.sessions where status = 'Running'`;
   for (
@@ -59,6 +99,4 @@ export async function runChaos(deployment, { seed, turns, abort, onFault }) {
     stillPolls = count === left ? stillPolls + 1 : 0;
     left = count;
   }
-  await checkPromises({ deployment, conversations, atDesk, tally });
-  return tally;
 }

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 
+const EXAMPLES_KEPT = 3;
+
 /** What happened in a run, and which promises were broken. */
 export class Tally {
   #counts = new Map();
-  /** For each broken promise, the ways in which it was. */
+  /** For each broken promise, how often it was, and the first few ways. */
   violations = new Map();
 
   count(name, by = 1) {
@@ -15,7 +17,10 @@ export class Tally {
   }
 
   violate(promise, detail) {
-    this.violations.set(promise, [...(this.violations.get(promise) ?? []), detail]);
+    const ways = this.violations.get(promise) ?? { count: 0, examples: [] };
+    this.violations.set(promise, ways);
+    ways.count++;
+    if (ways.examples.length < EXAMPLES_KEPT) ways.examples.push(detail);
   }
 
   /** Gives a function that records a violation when one of a conversation's values is wrong. */

@@ -1,12 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { GraphBuilder, NextAction } from 'turnflow';
+import { callBank } from './call-bank.js';
 import { payroll } from './payroll.js';
 
 export { runUninterrupted } from './payroll.js';
 
 // An account that takes one order a message, and books each as one entry of its ledger.
 // An order is { id, kind, workMs?, waitMs?, payees? }, and is the payload of a message of its id.
+// The release serves it too, so it may use only what the release offers or ignores.
 
 const FIRST_TASK = {
   deposit: 'move',
@@ -66,23 +68,16 @@ async function close(ctx) {
   return { response: 'Closed.', next: NextAction.End };
 }
 
-async function callBank({ id, workMs }, key) {
-  const body = JSON.stringify({ order: id, key, workMs, pid: process.pid });
-  const reply = await fetch(process.env.CHAOS_BANK_URL, { method: 'POST', body });
-  const text = await reply.text();
-  if (!reply.ok) throw new Error(`The bank answered ${reply.status}.`);
-  return text;
-}
-
 const retry = { attempts: 4, backoffMs: 10 };
+const pure = { pure: true };
 
 export default new GraphBuilder('account')
-  .addTask('take', take)
-  .addTask('review', review)
+  .addTask('take', take, pure)
+  .addTask('review', review, pure)
   .addTask('nap', nap)
   .addTask('move', move, { retry })
   .addTask('payroll', payroll(callBank))
-  .addTask('book', book)
+  .addTask('book', book, pure)
   .addTask('close', close, { retry })
   .addEdge('nap', 'book')
   .addEdge('move', 'book')

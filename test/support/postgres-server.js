@@ -13,15 +13,16 @@ const NOBODY = 65534;
 
 /**
  * Starts a real Postgres in a scratch folder, on a free loopback port. It is the one that npm
- * installed, unless TEST_POSTGRES_BIN names the folder of another's programs.
+ * installed, unless TEST_POSTGRES_BIN names the folder of another's programs. `fill(data, user)`
+ * makes the data folder in place of initdb, with files that belong to `user` if it has a `uid`.
  */
-export async function startPostgres({ durable = false } = {}) {
+export async function startPostgres({ durable = false, fill } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'turnflow-postgres-'));
   const { bin, user } = await binariesFor(folder);
   const data = join(folder, 'data');
   const options = { ...user, cwd: folder };
   const flags = ['-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'];
-  await run(join(bin, 'initdb'), ['-D', data, ...flags], options);
+  await (fill ? fill(data, user) : run(join(bin, 'initdb'), ['-D', data, ...flags], options));
 
   const port = await freePort();
   const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
@@ -32,6 +33,7 @@ export async function startPostgres({ durable = false } = {}) {
     `fsync=${durable ? 'on' : 'off'}`,
   ].flatMap((setting) => ['-c', setting]);
   let child;
+  const killAtExit = () => child?.kill('SIGQUIT');
 
   async function start() {
     const args = ['-D', data, '-p', String(port), ...settings];
@@ -53,12 +55,13 @@ export async function startPostgres({ durable = false } = {}) {
 
   async function stop() {
     await crash();
+    process.off('exit', killAtExit);
     await rm(folder, { recursive: true, force: true });
   }
 
-  process.once('exit', () => child?.kill('SIGQUIT'));
+  process.once('exit', killAtExit);
   await start();
-  return { url, port, start, crash, stop };
+  return { url, port, data, start, crash, stop };
 }
 
 /** Runs one statement on a connection of its own and returns the rows. */

@@ -44,6 +44,8 @@ export async function startProxy(targetPort) {
     cutAll,
     /** The same URL, leading through this proxy. */
     inPlaceOf: (url) => Object.assign(new URL(url), { port }).href,
+    /** Leads new connections to another loopback port. Open ones stay as they are. */
+    pointAt: (newPort) => void (targetPort = newPort),
     /** The next request that matches is delivered, and its connection cut as the reply begins. */
     cutReplyTo: (pattern) => new Promise((resolve) => (trap = { pattern, resolve })),
     /** Connections stay open and new ones are accepted, but no byte gets through. */
