@@ -67,9 +67,6 @@ function describeProject(folder: string, { spec, isLinked }: TurnflowSource): Pr
     name: packageName(basename(folder)),
     dependencies: { turnflow: spec, zod },
     devDependencies: { '@types/node': nodeTypes, typescript },
-    // npm warns of each install script that is not listed. esbuild works without its own, and a
-    // checkout's would only build it again.
-    allowScripts: { esbuild: false, ...(isLinked && { [spec]: false }) },
   };
 }
 

@@ -2,7 +2,6 @@ export interface Project {
   name: string;
   dependencies: Record<string, string>;
   devDependencies: Record<string, string>;
-  allowScripts: Record<string, boolean>;
 }
 
 const WORKFLOW = `import { form, GraphBuilder, NextAction } from 'turnflow';
@@ -69,6 +68,8 @@ export function essentialFiles({ name, ...packages }: Project): Record<string, s
       type: 'module',
       scripts: SCRIPTS,
       ...packages,
+      // These work without their install scripts, about which npm would otherwise warn.
+      allowScripts: { esbuild: false, 'msgpackr-extract': false },
     }),
     'tsconfig.json': json({ compilerOptions: COMPILER_OPTIONS, include: ['src'] }),
     'src/booking.ts': WORKFLOW,
