@@ -1,56 +1,47 @@
-import { createHash } from 'node:crypto';
 import type { AttachmentInfo } from '../graph/message.js';
-import { copyJson, toJson, type Json } from '../graph/values/json.js';
+import { copyJson, type Json } from '../graph/values/json.js';
+import type { CheckedCommand } from './check-commands.js';
 import {
   askedField,
+  digestOf,
   fieldNamed,
   fieldsInUse,
   type Dialogue,
   type FormState,
-  type Scope,
+  type FormScope,
 } from './dialogue.js';
 import type { FieldSpec } from './form-spec.js';
-import type { Command, Intent } from './reader.js';
-
-/** A command once its value has been checked, or its question looked up. */
-export type Checked =
-  | Exclude<Command, { type: 'question' }>
-  | { type: 'refused'; field: string; reason: string }
-  | { type: 'answer'; text: string | undefined };
+import type { Intent } from './reader.js';
 
 /** A longer value is not said back when it changes, since the read-back will show it. */
 const LONGEST_ECHO = 40;
 
+/** A form's state after a message, with what the reply must say about it. */
 export interface Applied extends FormState {
-  /** The author's own words, which come before all of the form's. */
+  /** The text of any `say` commands, with which the reply begins. */
   lead?: string;
   /** What to say before the next question. */
   remarks: string[];
   /** Values that were given unasked, to be acknowledged unless a read-back follows. */
   noted: string[];
-  /** The message was a question, or was not understood, and so left the last read-back in sight. */
+  /** The message was a question or was not understood, so the read-back need not be repeated. */
   isAside?: boolean;
   /** Absent when the form goes on to its next question. */
   outcome?: 'submit' | 'cancel' | 'expire' | 'hand_over' | 'wait' | 'hold' | 'what_to_change';
 }
 
-export function digestOf(value: unknown): string {
-  const text = JSON.stringify(toJson(value, 'values'));
-  return createHash('sha256').update(text).digest('base64url').slice(0, 16);
-}
-
-/** What one message does to a form. It is pure, and alone decides that a form is submitted. */
+/** Applies one message's commands. It is pure, and only here can a yes confirm a read-back. */
 export function applyCommands(
-  scope: Scope,
+  scope: FormScope,
   before: FormState,
-  commands: Checked[],
+  commands: CheckedCommand[],
   remarks: string[] = [],
 ): Applied {
   const applied: Applied = { ...copyJson(before), remarks: [...remarks], noted: [] };
   const { dialogue } = applied;
-  const says = (type: Checked['type']): boolean => commands.some((one) => one.type === type);
-  const own = commands.filter((command) => command.type === 'say');
-  applied.lead = own.map(({ text }) => text).join(' ');
+  const says = (type: CheckedCommand['type']): boolean => commands.some((one) => one.type === type);
+  const sayings = commands.filter((command) => command.type === 'say');
+  applied.lead = sayings.map(({ text }) => text).join(' ');
   const isOnlyYes = commands.length === 1 && says('yes');
   if (isOnlyYes && dialogue.asked === 'confirm' && dialogue.readBack === digestOf(before.values)) {
     return { ...applied, outcome: 'submit' };
@@ -68,11 +59,11 @@ export function applyCommands(
     // The question was understood, so a hint on how to answer would be beside the point.
     gotFurther = true;
   }
-  // Beside a value, "no" or "cancel" is about what that value replaces.
+  // In "no, Friday" the "no" rejects the old value, so beside a value only `person` counts.
   const intents = aboutFields.length > 0 ? (['person'] as const) : INTENT_ORDER;
   const intent = intents.find(says);
   if (intent) gotFurther = applyIntent(scope, applied, intent) || gotFurther;
-  if (own.some(({ alone }) => alone)) applied.outcome ??= 'hold';
+  if (sayings.some(({ alone }) => alone)) applied.outcome ??= 'hold';
 
   const isOpening = dialogue.asked === undefined;
   dialogue.misses = gotFurther || isOpening ? 0 : dialogue.misses + 1;
@@ -98,48 +89,18 @@ const INTENT_ORDER = [
   'other_language',
 ] as const satisfies Intent[];
 
-/** What a message's commands mean as an answer to the last question. */
-export function inContext(
-  scope: Scope,
-  { values, dialogue }: FormState,
-  commands: Command[],
-): Command[] {
-  // "Cancel my booking" or "yes", said before the form has asked anything, is about something else.
-  if (dialogue.asked === undefined) {
-    const heard = ['set', 'unclear', 'omit', 'say', 'question', 'person', 'other_language'];
-    const kept = commands.filter((one) =>
-      one.type === 'change' ? values[one.field] !== undefined : heard.includes(one.type),
-    );
-    // Silence about it would let the user believe that an earlier booking has been cancelled.
-    const wantsCancel = commands.some(({ type }) => type === 'cancel');
-    const isNew = wantsCancel && Object.keys(values).length === 0;
-    return isNew ? [{ type: 'say', text: scope.wording.say('cannotCancel') }, ...kept] : kept;
-  }
-  const field = askedField(scope, dialogue);
-  if (!field || commands.some((one) => 'field' in one && one.field === field.name)) return commands;
-  const [only, another] = dialogue.doubt?.field === field.name ? dialogue.doubt.options : [];
-  return commands.map((command): Command => {
-    const isAnswer = command.type === 'yes' || command.type === 'no';
-    if (isAnswer && field.type === 'boolean') {
-      return { type: 'set', field: field.name, value: command.type === 'yes' };
-    }
-    const acceptsGuess = command.type === 'yes' && only !== undefined && another === undefined;
-    return acceptsGuess ? { type: 'set', field: field.name, value: only } : command;
-  });
-}
-
-/** True when it gets the form further. */
+/** Returns true if the command gets the form further. */
 function applyToField(
-  scope: Scope,
+  scope: FormScope,
   applied: Applied,
-  command: Extract<Checked, { field: string }>,
+  command: Extract<CheckedCommand, { field: string }>,
 ): boolean {
   const { values, dialogue, remarks } = applied;
   const field = fieldNamed(scope.form, command.field) as FieldSpec;
   if (command.type === 'set') {
-    acknowledge(scope, applied, field, command.value);
+    remarkOnValue(scope, applied, field, command.value);
     values[field.name] = command.value;
-    settle(dialogue, field.name);
+    resetField(dialogue, field.name);
     return true;
   }
   if (command.type === 'omit') {
@@ -147,7 +108,7 @@ function applyToField(
     else remarks.push(scope.wording.about(field, 'required'));
     return field.optional === true;
   }
-  settle(dialogue, field.name);
+  resetField(dialogue, field.name);
   dialogue.reopened.push(field.name);
   if (command.type === 'change') return true;
   // The user no longer means the old value, so it must not be submitted.
@@ -159,7 +120,7 @@ function applyToField(
   return command.type === 'unclear' && Boolean(command.options?.length);
 }
 
-function acknowledge(scope: Scope, applied: Applied, field: FieldSpec, value: Json): void {
+function remarkOnValue(scope: FormScope, applied: Applied, field: FieldSpec, value: Json): void {
   const { wording } = scope;
   const old = applied.values[field.name];
   if (JSON.stringify(old) === JSON.stringify(value)) return;
@@ -177,9 +138,9 @@ function acknowledge(scope: Scope, applied: Applied, field: FieldSpec, value: Js
   }
 }
 
-/** True when it is an understandable move, and so no miss. */
+/** Returns false if the intent leaves the form stuck, which counts as a miss. */
 function applyIntent(
-  scope: Scope,
+  scope: FormScope,
   applied: Applied,
   intent: (typeof INTENT_ORDER)[number],
 ): boolean {
@@ -216,7 +177,7 @@ function applyIntent(
 }
 
 function answerWithoutValue(
-  scope: Scope,
+  scope: FormScope,
   applied: Applied,
   field: FieldSpec,
   intent: 'yes' | 'no' | 'skip',
@@ -231,7 +192,7 @@ function answerWithoutValue(
   } else if (hasValue) {
     // The user was told the value that the form holds, and "no" turns it down.
     if (intent === 'no') delete values[name];
-    else settle(dialogue, name);
+    else resetField(dialogue, name);
   } else {
     if (intent === 'skip') remarks.push(scope.wording.about(field, 'required'));
     // "Yes" to "Any notes?" is an offer to give them.
@@ -240,15 +201,19 @@ function answerWithoutValue(
   return true;
 }
 
-function leaveOut(scope: Scope, { values, dialogue, remarks }: Applied, field: FieldSpec): void {
+function leaveOut(
+  scope: FormScope,
+  { values, dialogue, remarks }: Applied,
+  field: FieldSpec,
+): void {
   if (field === askedField(scope, dialogue)) remarks.push(scope.wording.say('skipped'));
   delete values[field.name];
-  settle(dialogue, field.name);
+  resetField(dialogue, field.name);
   dialogue.skipped.push(field.name);
 }
 
 /** Reopens the question before the one that was asked. Its answer stays until it is replaced. */
-function goBack(scope: Scope, { values, dialogue, remarks }: Applied): void {
+function goBack(scope: FormScope, { values, dialogue, remarks }: Applied): void {
   const questions = fieldsInUse(scope, values).filter(({ isAskedFor }) => isAskedFor);
   const at = questions.indexOf(askedField(scope, dialogue) as FieldSpec);
   const previous = (at < 0 ? questions : questions.slice(0, at)).findLast(
@@ -257,12 +222,12 @@ function goBack(scope: Scope, { values, dialogue, remarks }: Applied): void {
   if (!previous) return void remarks.push(scope.wording.say('atStart'));
   // The question that is left behind is asked again only if it has no answer.
   dialogue.reopened = dialogue.reopened.filter((name) => values[name] === undefined);
-  settle(dialogue, previous.name);
+  resetField(dialogue, previous.name);
   dialogue.reopened.push(previous.name);
 }
 
 /** Earlier tasks' fields are reopened, so that whichever task the session is at asks for them. */
-function restart({ form, wording }: Scope, applied: Applied): void {
+function restart({ form, wording }: FormScope, applied: Applied): void {
   const { values, dialogue } = applied;
   const passed = [...Object.keys(values), ...dialogue.skipped, ...dialogue.reopened];
   const reopened = form.fields.filter(
@@ -275,7 +240,7 @@ function restart({ form, wording }: Scope, applied: Applied): void {
 }
 
 /** Forgets that a field was skipped, reopened or in doubt. */
-function settle(dialogue: Dialogue, name: string): void {
+function resetField(dialogue: Dialogue, name: string): void {
   dialogue.skipped = dialogue.skipped.filter((other) => other !== name);
   dialogue.reopened = dialogue.reopened.filter((other) => other !== name);
   if (dialogue.doubt?.field === name) delete dialogue.doubt;

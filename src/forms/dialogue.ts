@@ -1,4 +1,5 @@
-import type { JsonObject, Json } from '../graph/values/json.js';
+import { createHash } from 'node:crypto';
+import { toJson, type Json, type JsonObject } from '../graph/values/json.js';
 import type { FieldSpec, FormSpec } from './form-spec.js';
 import type { Command, FormMessage } from './reader.js';
 import type { Wording } from './wording.js';
@@ -30,8 +31,8 @@ export interface FormState {
   dialogue: Dialogue;
 }
 
-/** A form, as of one step. */
-export interface Scope {
+/** A form's definition, bound to the context and the date of one step. */
+export interface FormScope {
   form: FormSpec;
   wording: Wording;
   /** In the form's time zone, as `YYYY-MM-DD`. */
@@ -42,11 +43,19 @@ export interface Scope {
   questionOf(field: FieldSpec, values: JsonObject): string;
 }
 
+/** Picks the fields that one task asks for. `undefined` means all of them, and then the read-back. */
+export type Part = ((values: JsonObject) => readonly string[]) | undefined;
+
 export function newDialogue(): Dialogue {
   return { skipped: [], reopened: [], misses: 0 };
 }
 
-export function askedField({ form }: Scope, { asked }: Dialogue): FieldSpec | undefined {
+export function digestOf(value: unknown): string {
+  const text = JSON.stringify(toJson(value, 'values'));
+  return createHash('sha256').update(text).digest('base64url').slice(0, 16);
+}
+
+export function askedField({ form }: FormScope, { asked }: Dialogue): FieldSpec | undefined {
   return typeof asked === 'object' ? fieldNamed(form, asked.field) : undefined;
 }
 
@@ -55,13 +64,13 @@ export function fieldNamed(form: FormSpec, name: string): FieldSpec | undefined 
 }
 
 /** The fields that apply, in order. */
-export function fieldsInUse(scope: Scope, values: JsonObject): FieldSpec[] {
+export function fieldsInUse(scope: FormScope, values: JsonObject): FieldSpec[] {
   return scope.form.fields.filter((field) => scope.applies(field, values));
 }
 
 /** The next field to ask for: a reopened one, or else the first of these that is missing. */
 export function nextField(
-  scope: Scope,
+  scope: FormScope,
   { values, dialogue }: FormState,
   among: readonly string[] | undefined,
 ): FieldSpec | undefined {

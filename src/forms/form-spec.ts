@@ -130,7 +130,7 @@ function* fieldFaults(name: string, field: Field): Faults {
     const hint = suggest(String(field?.type), FIELD_TYPES);
     return yield ['type', `It must be one of ${FIELD_TYPES.join(', ')}.${hint}`];
   }
-  // JavaScript puts such keys first, or treats them as no key at all.
+  // An object sorts numeric keys first, and inherits names such as "constructor".
   if (/^\d*$/.test(name) || name in Object.prototype)
     yield ['type', 'Give this field another name.'];
   if (!field.ask && !field.optional && !field.volunteered)

@@ -5,12 +5,13 @@ import { suggest } from '../graph/suggest.js';
 import { pureIf, type TaskFunction, type TaskResult } from '../graph/task.js';
 import { TurnflowError } from '../graph/turnflow-error.js';
 import type { Json, JsonObject } from '../graph/values/json.js';
+import type { Part } from './dialogue.js';
 import type { Field, ValuesOf } from './field.js';
 import type { FormOptions } from './form-options.js';
 import { toFormSpec } from './form-spec.js';
 import { readFiles, readMessage } from './read-message.js';
 import type { Command } from './reader.js';
-import { runForm, scopeOf, stateOf, takeCommands, type Part } from './run-form.js';
+import { runForm, scopeOf, loadState, takeCommands } from './run-form.js';
 import { valueSchema } from './value-schema.js';
 import { Wording } from './wording.js';
 
@@ -53,7 +54,7 @@ export function form<const Into extends string, const Fields extends Record<stri
   const spec = toFormSpec(options);
   const wording = new Wording(spec);
   const names = spec.fields.map(({ name }) => name);
-  // These are the parts that are awaited, and so may reach outside.
+  // Only a model, `answer` and `check` are awaited, so only they can reach outside the process.
   const isPure =
     !options.model && !options.answer && !Object.values(options.fields).some(({ check }) => check);
   const taskOf = <State, Payload>(part: Part): TaskFunction<State, Payload> => {
@@ -81,10 +82,10 @@ export function form<const Into extends string, const Fields extends Record<stri
     async read(given) {
       const ctx = given as unknown as Context;
       const scope = scopeOf(spec, wording, ctx);
-      const now = stateOf(scope, ctx, () => []);
+      const current = loadState(scope, ctx, () => []);
       return [
-        ...(await readMessage(scope, now, ctx)),
-        ...readFiles(scope, now, ctx.attachments).commands,
+        ...(await readMessage(scope, current, ctx)),
+        ...readFiles(scope, current, ctx.attachments).commands,
       ];
     },
     take(given, commands, from) {

@@ -1,6 +1,6 @@
 import type { Json } from '../graph/values/json.js';
-import { boundsOf } from './check-values.js';
-import { fieldsInUse, type Dialogue, type FormState, type Scope } from './dialogue.js';
+import { boundsOf } from './check-commands.js';
+import { fieldsInUse, type Dialogue, type FormState, type FormScope } from './dialogue.js';
 import type { FieldSpec } from './form-spec.js';
 import type { Intent } from './reader.js';
 import type { Sentences } from './sentences.js';
@@ -21,7 +21,7 @@ export interface Question {
 }
 
 export function askField(
-  scope: Scope,
+  scope: FormScope,
   { values, dialogue }: FormState,
   field: FieldSpec,
 ): Question {
@@ -50,7 +50,7 @@ export function askField(
   return { asked: { field: name }, text: text.filter(Boolean).join(' '), hint, status, offered };
 }
 
-export function readBack(scope: Scope, { values }: FormState): Question {
+export function readBack(scope: FormScope, { values }: FormState): Question {
   const { wording } = scope;
   const lines = shownFields(scope, values).map((field) => {
     const held = values[field.name];
@@ -67,7 +67,7 @@ export function readBack(scope: Scope, { values }: FormState): Question {
   };
 }
 
-export function askWhatToChange(scope: Scope, { values }: FormState): Question {
+export function askWhatToChange(scope: FormScope, { values }: FormState): Question {
   const { wording } = scope;
   const offered: Offered = shownFields(scope, values).map(({ label, name }) => [
     label,
@@ -82,7 +82,7 @@ export function askWhatToChange(scope: Scope, { values }: FormState): Question {
 
 /** A question as it is put after so many misses: with a hint, and then with ways out as well. */
 export function withHelp(
-  scope: Scope,
+  scope: FormScope,
   question: Question,
   misses: number,
 ): Question & { help: string[] } {
@@ -101,17 +101,21 @@ export function labelsOf(offered: Offered): string[] {
 }
 
 /** A field that is never asked for shows only once it is given, unless it has words for its absence. */
-function shownFields(scope: Scope, values: FormState['values']): FieldSpec[] {
+function shownFields(scope: FormScope, values: FormState['values']): FieldSpec[] {
   return fieldsInUse(scope, values).filter(
     ({ name, isAskedFor, absent }) => isAskedFor || absent || values[name] !== undefined,
   );
 }
 
-function button({ wording }: Scope, key: keyof Sentences, intent = key as Intent): Offered[number] {
+function button(
+  { wording }: FormScope,
+  key: keyof Sentences,
+  intent = key as Intent,
+): Offered[number] {
   return [wording.say(key), { type: intent }];
 }
 
-function exampleOf(scope: Scope, field: FieldSpec): string {
+function exampleOf(scope: FormScope, field: FieldSpec): string {
   const { min, max } = boundsOf(scope, field);
   const examples: Partial<Record<FieldSpec['type'], Json>> = {
     date: min ?? max ?? scope.today,

@@ -2,41 +2,41 @@ import type { Context } from '../graph/context.js';
 import type { AttachmentInfo } from '../graph/message.js';
 import { messageOf } from '../graph/turnflow-error.js';
 import { copyJson, isJsonObject, type Json } from '../graph/values/json.js';
-import { accepts, boundsOf } from './check-values.js';
-import { askedField, fieldsInUse, type FormState, type Scope } from './dialogue.js';
+import { accepts, boundsOf } from './check-commands.js';
+import { askedField, fieldsInUse, type FormState, type FormScope } from './dialogue.js';
 import type { Command, FormMessage } from './reader.js';
 
 /** The commands of this turn's text and payload. The readers are loaded at their first use. */
 export async function readMessage(
-  scope: Scope,
+  scope: FormScope,
   state: FormState,
   ctx: Context,
 ): Promise<Command[]> {
   const text = ctx.input?.trim() ?? '';
   const posted = postedValues(scope, ctx.payload);
   if (text === '') return posted;
-  // A choice means what it was offered as, in any language and with no call to a model.
+  // An offered choice was stored with its command, so it needs no reader, in any language.
   const picked = state.dialogue.offered?.find(([label]) => isSameText(label, text));
   if (picked) return [picked[1], ...posted];
 
   const { form } = scope;
-  const utterance = toUtterance(scope, state, text, ctx.now());
-  const byModel = await askModelToRead(scope, utterance, ctx);
-  const isYes = byModel?.some(({ type }) => type === 'yes') && utterance.asked === 'confirm';
-  let commands = byModel ?? (await askRulesToRead(utterance));
+  const message = toFormMessage(scope, state, text, ctx.now());
+  const byModel = await askModelToRead(scope, message, ctx);
+  const isYes = byModel?.some(({ type }) => type === 'yes') && message.asked === 'confirm';
+  let commands = byModel ?? (await askRulesToRead(message));
   if (isYes) {
-    // A model's yes does not stand where the rules find that the message says more.
+    // A yes submits the form, so drop the model's yes if the rules find more in the message.
     const harmless = ['yes', 'pleasantry', 'other_language'];
-    const more = (await askRulesToRead(utterance)).filter(({ type }) => !harmless.includes(type));
+    const more = (await askRulesToRead(message)).filter(({ type }) => !harmless.includes(type));
     if (more.length > 0) commands = [...commands.filter(({ type }) => type !== 'yes'), ...more];
   }
-  const refined = form.refine?.(commands, utterance, byModel ? 'model' : 'rules') ?? commands;
+  const refined = form.refine?.(commands, message, byModel ? 'model' : 'rules') ?? commands;
   return [...refined, ...posted];
 }
 
 /** Adds the message's files to the field that was asked for, or else the first that takes them. */
 export function readFiles(
-  scope: Scope,
+  scope: FormScope,
   { values, dialogue }: FormState,
   attachments: readonly AttachmentInfo[],
 ): { commands: Command[]; remarks: string[] } {
@@ -63,16 +63,46 @@ export function readFiles(
   };
 }
 
+/** Fits commands to the last question: a yes to "Was anyone hurt?" becomes that field's value. */
+export function interpretCommands(
+  scope: FormScope,
+  { values, dialogue }: FormState,
+  commands: Command[],
+): Command[] {
+  // "Cancel my booking" or "yes", said before the form has asked anything, is about something else.
+  if (dialogue.asked === undefined) {
+    const heard = ['set', 'unclear', 'omit', 'say', 'question', 'person', 'other_language'];
+    const kept = commands.filter((one) =>
+      one.type === 'change' ? values[one.field] !== undefined : heard.includes(one.type),
+    );
+    // Say so, or the user may believe that an earlier booking has been cancelled.
+    const wantsCancel = commands.some(({ type }) => type === 'cancel');
+    const isNew = wantsCancel && Object.keys(values).length === 0;
+    return isNew ? [{ type: 'say', text: scope.wording.say('cannotCancel') }, ...kept] : kept;
+  }
+  const field = askedField(scope, dialogue);
+  if (!field || commands.some((one) => 'field' in one && one.field === field.name)) return commands;
+  const [only, another] = dialogue.doubt?.field === field.name ? dialogue.doubt.options : [];
+  return commands.map((command): Command => {
+    const isAnswer = command.type === 'yes' || command.type === 'no';
+    if (isAnswer && field.type === 'boolean') {
+      return { type: 'set', field: field.name, value: command.type === 'yes' };
+    }
+    const acceptsGuess = command.type === 'yes' && only !== undefined && another === undefined;
+    return acceptsGuess ? { type: 'set', field: field.name, value: only } : command;
+  });
+}
+
 /** A client's own widget, such as a date picker, posts values by the names of their fields. */
-function postedValues({ form }: Scope, payload: unknown): Command[] {
+function postedValues({ form }: FormScope, payload: unknown): Command[] {
   if (!isJsonObject(payload)) return [];
   return form.fields
     .filter(({ name, type }) => type !== 'file' && Object.hasOwn(payload, name))
     .map(({ name }) => ({ type: 'set', field: name, value: payload[name] as Json }));
 }
 
-function toUtterance(
-  scope: Scope,
+function toFormMessage(
+  scope: FormScope,
   { values, dialogue }: FormState,
   text: string,
   now: Date,
@@ -99,16 +129,16 @@ function toUtterance(
   };
 }
 
-async function askRulesToRead(utterance: FormMessage): Promise<Command[]> {
-  return (await import('./rules/read-by-rules.js')).readByRules(utterance);
+async function askRulesToRead(message: FormMessage): Promise<Command[]> {
+  return (await import('./rules/read-by-rules.js')).readByRules(message);
 }
 
-async function askModelToRead({ form, today }: Scope, utterance: FormMessage, ctx: Context) {
+async function askModelToRead({ form, today }: FormScope, message: FormMessage, ctx: Context) {
   const { model, modelTimeoutMs: timeoutMs = 10_000 } = form;
   if (!model) return undefined;
   try {
     const { readByModel } = await import('./read-by-model.js');
-    return await readByModel(ctx, utterance, { model, timeoutMs, today });
+    return await readByModel(ctx, message, { model, timeoutMs, today });
   } catch (error) {
     ctx.signal.throwIfAborted();
     ctx.note('form_model_failed', messageOf(error).slice(0, 1000));

@@ -37,7 +37,7 @@ export interface ReadableField {
   words: readonly string[];
   choices: readonly Choice[];
   /**
-   * Numbers, or `YYYY-MM-DD` or `HH:MM`. They settle which of two readings is meant. A value outside
+   * Numbers, or `YYYY-MM-DD` or `HH:MM`. They resetField which of two readings is meant. A value outside
    * them is still reported, so that the form can say why it will not do.
    */
   min: number | string | undefined;
@@ -88,7 +88,7 @@ export const INTENTS = [
 
 export type Intent = (typeof INTENTS)[number];
 
-/** One thing that a message says. A message that gives none was not understood. */
+/** One thing that a message says. A message that yields no command was not understood. */
 export type Command =
   /** A value as it is stored: a number, a boolean, a choice's value, `YYYY-MM-DD`, `HH:MM`, E.164. */
   | { type: 'set'; field: string; value: Json }
@@ -99,12 +99,10 @@ export type Command =
   | { type: 'unclear'; field: string; options?: Json[]; reason?: string }
   /** It says that there is no value for this optional field, whether or not that was asked for. */
   | { type: 'omit'; field: string }
-  /** It calls for these words before any other. With `alone`, the form asks nothing this turn. */
+  /** The reply begins with this text. With `alone`, the form asks nothing this turn. */
   | { type: 'say'; text: string; alone?: boolean }
   /** It says that this field is wrong, or should change, and gives no new value. */
   | { type: 'change'; field: string }
   /** It asks for information. `faq` is the index of the entry that answers it. */
   | { type: 'question'; faq?: number }
   | { type: Intent };
-
-export type Reader = (utterance: FormMessage) => Command[] | Promise<Command[]>;

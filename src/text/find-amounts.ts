@@ -1,5 +1,5 @@
 import { countsNothing, HEDGE, isAddition, type Figure } from './find-figures.js';
-import { oneOf, pattern } from './plain-answer.js';
+import { oneOf, pattern } from './pattern.js';
 import { READ } from './spans.js';
 
 const COST_WORD =

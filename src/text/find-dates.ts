@@ -1,5 +1,5 @@
 import { Chrono, casual, GB, type ParsedResult } from 'chrono-node/en';
-import { matchesOf, oneOf, pattern } from './plain-answer.js';
+import { matchesOf, oneOf, pattern } from './pattern.js';
 import { around, blankOut, READ, spanOf, withoutOverlaps, type Span } from './spans.js';
 import { MONTH } from './words.js';
 

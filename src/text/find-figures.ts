@@ -1,5 +1,5 @@
 import { SCALES, SMALL, valueOfPhrase } from './number-words.js';
-import { matchesOf, oneOf, pattern } from './plain-answer.js';
+import { matchesOf, oneOf, pattern } from './pattern.js';
 import { around, READ, spanOf, type Span } from './spans.js';
 import { MONTH } from './words.js';
 

@@ -1,4 +1,4 @@
-import { matchesOf, oneOf, pattern } from './plain-answer.js';
+import { matchesOf, oneOf, pattern } from './pattern.js';
 import { readIntent } from './read-intent.js';
 import { readYesNo } from './read-yes-no.js';
 import type { Span } from './spans.js';

@@ -1,4 +1,4 @@
-import { matchesOf, oneOf, pattern } from './plain-answer.js';
+import { matchesOf, oneOf, pattern } from './pattern.js';
 import { around, spanOf, type Span } from './spans.js';
 
 const ANYONE = oneOf('people persons? ppl pax guests? diners? attendees? passengers? travell?ers?');

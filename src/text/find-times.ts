@@ -1,5 +1,5 @@
 import { countsNothing } from './find-figures.js';
-import { matchesOf, pattern } from './plain-answer.js';
+import { matchesOf, pattern } from './pattern.js';
 import { around, spanOf, type Span } from './spans.js';
 
 export interface TimeMention extends Span {

@@ -1,5 +1,5 @@
-import { matchesOf, oneOf, pattern } from './plain-answer.js';
-import { READ, spanOf, type Span } from './spans.js';
+import { matchesOf, oneOf, pattern } from './pattern.js';
+import { READ, spanOf, replaceRead, type Span } from './spans.js';
 import { BUSINESS, COURTESY, isSmallWord, wordsOf } from './words.js';
 
 const WH = String.raw`(?:what|where|when|why|who|which|how)(?:'?s)?\b`;
@@ -36,8 +36,7 @@ export function findSentences(text: string): Sentence[] {
 function isQuestion(sentence: string): boolean {
   const holdsValue = sentence.includes(READ);
   if (OPEN_QUESTION.test(sentence)) return true;
-  const opens =
-    OPENS_QUESTION.test(sentence.replace(/\p{Co}+/gu, 'it')) || ASKS_TO_BE_TOLD.test(sentence);
+  const opens = OPENS_QUESTION.test(replaceRead(sentence, 'it')) || ASKS_TO_BE_TOLD.test(sentence);
   if (!opens) return !holdsValue && sentence.includes('?');
   const subjects = wordsOf(sentence).filter((word) => !isSmallWord(word));
   if (holdsValue)

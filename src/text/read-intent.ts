@@ -1,4 +1,5 @@
-import { oneOf, pattern, plainAnswer } from './plain-answer.js';
+import { oneOf, pattern } from './pattern.js';
+import { plainAnswer } from './plain-answer.js';
 import { BUSINESS, clausesOf, COURTESY, isSmallWord, wordsOf } from './words.js';
 
 const HUMAN = oneOf(`person human(?:_being)? agent operator representative rep adjuster manager

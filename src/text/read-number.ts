@@ -1,5 +1,6 @@
 import { SCALES, SMALL, valueOfPhrase } from './number-words.js';
-import { oneOf, plainAnswer } from './plain-answer.js';
+import { oneOf } from './pattern.js';
+import { plainAnswer } from './plain-answer.js';
 
 const DIGITS = String.raw`(?:\d+(?:[.,']\d+)*|(?<![\p{L}.])\.\d+)`;
 const SMALL_WORD = String.raw`${oneOf([...SMALL.keys()].join(' '))}\b`;

@@ -1,4 +1,5 @@
-import { oneOf, pattern, plainAnswer } from './plain-answer.js';
+import { oneOf, pattern } from './pattern.js';
+import { plainAnswer } from './plain-answer.js';
 import { BUSINESS, clausesOf, COURTESY } from './words.js';
 
 const PLAIN_YES = oneOf('ye+s* yea+h? yeap yep+ yup+ aye');

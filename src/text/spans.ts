@@ -7,6 +7,11 @@ export interface Span {
 /** Stands for each character that has been read already, so that nothing is read twice. */
 export const READ = '\uE000';
 
+/** Puts `replacement` in the place of each stretch that has been read. */
+export function replaceRead(text: string, replacement: string): string {
+  return text.replace(/\p{Co}+/gu, replacement);
+}
+
 /** Rules see this much on each side, which keeps their cost independent of the message's length. */
 const CONTEXT = 60;
 

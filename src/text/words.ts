@@ -1,4 +1,4 @@
-import { oneOf, pattern } from './plain-answer.js';
+import { oneOf, pattern } from './pattern.js';
 
 /** What a form is usually for, as in "cancel my booking" and "send the claim". */
 export const BUSINESS = `${oneOf(`booking reservation appointment order claim request application

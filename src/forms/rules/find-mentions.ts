@@ -1,19 +1,28 @@
 import { findDates } from '../../text/find-dates.js';
 import { findNames } from '../../text/find-names.js';
 import { findDelays, findTimes, type TimeMention } from '../../text/find-times.js';
-import { matchesOf, pattern } from '../../text/plain-answer.js';
+import { matchesOf, pattern } from '../../text/pattern.js';
 import { findPhones } from '../../text/read-phone.js';
 import { around, blankOut, READ, spanOf, withoutOverlaps, type Span } from '../../text/spans.js';
 import { wordsOf } from '../../text/words.js';
 import type { ReadableField } from '../reader.js';
-import { anyPhrase, cuesOf, fieldsOf, type Mention, type Message } from './message.js';
+import {
+  anyPhrase,
+  cuesOf,
+  fieldsOf,
+  type Mention,
+  type PreparedMessage,
+} from './prepared-message.js';
 import { findNumbers, findPartySizes, settleTime } from './find-numbers.js';
 
 /** `text` is the message in lower case, without what earlier finders have read. */
-type Finder = (message: Message, text: string) => Mention[];
+type Finder = (message: PreparedMessage, text: string) => Mention[];
 
 /** The date and the time on the clocks of the form's zone, some minutes from now. */
-function wallClock({ now, timeZone }: Message, minutes = 0): { date: string; time: string } {
+function wallClock(
+  { now, timeZone }: PreparedMessage,
+  minutes = 0,
+): { date: string; time: string } {
   const shown = new Date(now.getTime() + minutes * 60_000).toLocaleString('sv-SE', { timeZone });
   return { date: shown.slice(0, 10), time: shown.slice(11, 16) };
 }
@@ -21,7 +30,7 @@ function wallClock({ now, timeZone }: Message, minutes = 0): { date: string; tim
 const EMAIL =
   /(?<![\p{L}\d.+_%'-])[\p{L}\d][\p{L}\d.+_%'-]{0,63}@[\p{L}\d-]{1,63}(?:\.[\p{L}\d-]{1,63}){0,8}/u;
 
-// The address is taken as it was typed, since the rules see "one@example.com" with a digit.
+// Take the address as it was typed, since preparing turns "one@example.com" into "1@example.com".
 const emails: Finder = (message, text) => {
   const typed = matchesOf(EMAIL, message.text.normalize('NFKC'));
   return matchesOf(EMAIL, text).map((match, index) => {
@@ -235,7 +244,7 @@ const FINDERS = [
 ];
 
 /** Every value in a message, in order. One that no field can take has no `fields`. */
-export function findMentions(message: Message): Mention[] {
+export function findMentions(message: PreparedMessage): Mention[] {
   const mentions: Mention[] = [];
   for (const find of FINDERS) mentions.push(...find(message, blankOut(message.lower, mentions)));
   return mentions.sort((a, b) => a.start - b.start);

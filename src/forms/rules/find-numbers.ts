@@ -9,17 +9,23 @@ import {
 } from '../../text/find-figures.js';
 import { countsPeople, findParties } from '../../text/find-parties.js';
 import { findTimes } from '../../text/find-times.js';
-import { oneOf, pattern } from '../../text/plain-answer.js';
+import { oneOf, pattern } from '../../text/pattern.js';
 import { around, READ, type Span } from '../../text/spans.js';
 import { BUSINESS, isSmallWord, wordsOf } from '../../text/words.js';
 import type { ReadableField, FormMessage } from '../reader.js';
-import { anyPhrase, cuesOf, fieldsOf, type Mention, type Message } from './message.js';
+import {
+  anyPhrase,
+  cuesOf,
+  fieldsOf,
+  type Mention,
+  type PreparedMessage,
+} from './prepared-message.js';
 
 const subjectOf = (field: ReadableField): string =>
   `${cuesOf(field).join(' ')} ${field.question}`.toLowerCase();
 
 /** The one field that counts people, unless the form counts adults and children apart. */
-function partyField(message: Message): ReadableField | undefined {
+function partyField(message: PreparedMessage): ReadableField | undefined {
   const integers = fieldsOf(message, 'integer');
   const [field, another] = integers.filter((one) => countsPeople(subjectOf(one)));
   return another || integers.some((one) => /\b(?:child|kid)/.test(one.name)) ? undefined : field;
@@ -40,7 +46,7 @@ function numberMention(
   return { start: span.start, end: span.end, fields, read };
 }
 
-export function findPartySizes(message: Message, text: string): Mention[] {
+export function findPartySizes(message: PreparedMessage, text: string): Mention[] {
   const field = partyField(message);
   if (!field) return [];
   return findParties(text, field === message.askedField).map((party) => {
@@ -102,12 +108,12 @@ function cuedFields(
 }
 
 /** Gives each number that is left to the fields that it may be for, by the surest sign it has. */
-export function findNumbers(message: Message, text: string): Mention[] {
+export function findNumbers(message: PreparedMessage, text: string): Mention[] {
   const { askedField, values } = message;
   const counts = fieldsOf(message, 'integer', 'number');
   const [money, clocks] = [fieldsOf(message, 'money'), fieldsOf(message, 'time')];
   const party = partyField(message);
-  const bareTimes = clocks.length > 0 ? findTimes(blankedButWords(message, text)) : [];
+  const bareTimes = clocks.length > 0 ? findTimes(withWordsRestored(message, text)) : [];
   const timeAt = ({ start }: Span) =>
     bareTimes.find((time) => time.start <= start && start < time.end);
   const figures = findFigures(text);
@@ -204,6 +210,6 @@ export function findNumbers(message: Message, text: string): Mention[] {
 }
 
 /** The text with its letters back, since "tonight" settles a time even once it is read as a date. */
-function blankedButWords({ lower }: Message, text: string): string {
+function withWordsRestored({ lower }: PreparedMessage, text: string): string {
   return lower.replace(/\d/g, (digit, at: number) => (text[at] === READ ? READ : digit));
 }

@@ -1,8 +1,8 @@
 import type { Json } from '../../graph/values/json.js';
-import { matchesOf, oneOf, pattern } from '../../text/plain-answer.js';
+import { matchesOf, oneOf, pattern } from '../../text/pattern.js';
 import { around, blankOut, READ } from '../../text/spans.js';
 import type { Command, ReadableField } from '../reader.js';
-import { anyPhrase, cuesOf, type Mention, type Message } from './message.js';
+import { anyPhrase, cuesOf, type Mention, type PreparedMessage } from './prepared-message.js';
 
 const DENIED_BEFORE = pattern`
   (?:\b${oneOf(`not never cannot dont cant isnt wasnt instead_of rather_than other_than except
@@ -36,7 +36,7 @@ function namedField({ fields }: Mention, before: string, after: string): Readabl
 }
 
 /** Gives each value to its field, and turns what each field was given into one command. */
-export function placeMentions(message: Message, mentions: Mention[]): Command[] {
+export function placeMentions(message: PreparedMessage, mentions: Mention[]): Command[] {
   const { lower, askedField, values } = message;
   const blanked = blankOut(lower, mentions);
   const isHeld = (mention: Mention, field: ReadableField) =>
@@ -94,7 +94,7 @@ export function placeMentions(message: Message, mentions: Mention[]): Command[] 
 function commandFor(
   field: ReadableField,
   placed: Placed[],
-  { lower, values }: Message,
+  { lower, values }: PreparedMessage,
 ): Command | undefined {
   const { name, type } = field;
   const given = placed.filter(({ isDenied }) => !isDenied);

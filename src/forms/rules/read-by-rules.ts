@@ -1,17 +1,24 @@
-import { pattern, plainAnswer } from '../../text/plain-answer.js';
+import { pattern } from '../../text/pattern.js';
+import { plainAnswer } from '../../text/plain-answer.js';
 import { findSentences, matchFaq } from '../../text/questions.js';
 import { isOtherLanguage, readIntent } from '../../text/read-intent.js';
 import { isAssent, readFact, readYesNo } from '../../text/read-yes-no.js';
-import { blankOut, type Span } from '../../text/spans.js';
+import { blankOut, replaceRead, type Span } from '../../text/spans.js';
 import { BUSINESS, isSmallWord, wordsOf } from '../../text/words.js';
 import type { Command, ReadableField, FormMessage } from '../reader.js';
 import { findMentions } from './find-mentions.js';
-import { anyPhrase, cuesOf, messageOf, type Mention, type Message } from './message.js';
+import {
+  anyPhrase,
+  cuesOf,
+  prepareMessage,
+  type Mention,
+  type PreparedMessage,
+} from './prepared-message.js';
 import { placeMentions } from './place-mentions.js';
 
 /** Reads English without a model. It is right, or it leaves the form to ask. */
-export function readByRules(utterance: FormMessage): Command[] {
-  const message = messageOf(utterance);
+export function readByRules(given: FormMessage): Command[] {
+  const message = prepareMessage(given);
   const { text, askedField } = message;
   if (text.trim() === '') return [];
   const mentions = findMentions(message).filter(({ fields }) => fields.length > 0);
@@ -69,9 +76,10 @@ interface Reading {
   blanked: string;
 }
 
-const textOf = ({ lower }: Message, { start, end }: Span): string => lower.slice(start, end);
+const textOf = ({ lower }: PreparedMessage, { start, end }: Span): string =>
+  lower.slice(start, end);
 
-function questionsOf(message: Message, sentences: Span[]): Command[] {
+function questionsOf(message: PreparedMessage, sentences: Span[]): Command[] {
   const entries = new Set(
     sentences.map((sentence) => matchFaq(textOf(message, sentence), message.faq)),
   );
@@ -81,15 +89,15 @@ function questionsOf(message: Message, sentences: Span[]): Command[] {
 }
 
 /** "Yes, Friday at 7" says again what was read back, and "Please." accepts an offer. */
-function onlyAgrees({ text, values }: Message, { given, blanked }: Reading): boolean {
+function onlyAgrees({ text, values }: PreparedMessage, { given, blanked }: Reading): boolean {
   if (given.length === 0) return /^please(?: do)?[.!]?$/.test(plainAnswer(text));
   const isSame = given.every((one) => one.type === 'set' && one.value === values[one.field]);
   return isSame && isAssent(blanked.replace(/(?:\b(?:at|on|for|under) )?\p{Co}+/gu, ' '));
 }
 
-/** Whether the answer to a text field is its value, as it is unless it does nothing but command. */
+/** Whether the whole message is the text field's value. It is not if it only commands or corrects. */
 function isStory(
-  message: Message,
+  message: PreparedMessage,
   field: ReadableField,
   reading: Reading,
   stated: Mention[],
@@ -124,7 +132,7 @@ function isStory(
 }
 
 /** The fields that a message calls wrong or wants changed. After "What should change?", any it names. */
-function changesOf({ fields, asked, values }: Message, text: string): Command[] {
+function changesOf({ fields, asked, values }: PreparedMessage, text: string): Command[] {
   const usual: Partial<Record<ReadableField['type'], string[]>> = {
     date: ['date', 'day'],
     time: ['time'],
@@ -151,7 +159,7 @@ function changesOf({ fields, asked, values }: Message, text: string): Command[] 
 }
 
 function readAnswer(
-  message: Message,
+  message: PreparedMessage,
   { given, questions, statements, blanked }: Reading,
 ): Command[] {
   const { text, askedField, faq, lower } = message;
@@ -161,7 +169,7 @@ function readAnswer(
   );
   const commands = [...given, ...changes];
   const intent = readIntent(
-    given.length > 0 ? blanked.replace(/\p{Co}+/gu, 'it') : text,
+    given.length > 0 ? replaceRead(blanked, 'it') : text,
     askedField?.type === 'text',
   );
   // "Can I cancel?" is a question where the FAQ has an answer to it.
@@ -183,7 +191,7 @@ function readAnswer(
       (one) =>
         'field' in one && one.field !== askedField.name && message.values[one.field] !== undefined,
     );
-    const fact = isCorrection ? undefined : readFact(statements.replace(/\p{Co}+/gu, ''));
+    const fact = isCorrection ? undefined : readFact(replaceRead(statements, ''));
     const own = commands.find((one) => 'field' in one && one.field === askedField.name);
     // "No, but my neck hurts" says both.
     if (own?.type === 'set' && own.value === true && /^no\b.*\bbut\b/.test(lower))
@@ -199,7 +207,7 @@ function readAnswer(
     }
   }
   if (commands.length > 0) {
-    // Beside a value, "wait" and "cancel that" only lead in to it.
+    // In "wait, make it 5" and "cancel that, Friday", the first words only introduce the value.
     const cancels =
       intent === 'cancel' && pattern`(?:cancel|withdraw) (?:\w+ ){1,2}${BUSINESS}`.test(lower);
     const stands = cancels || intent === 'person' || intent === 'restart';
@@ -212,8 +220,7 @@ function readAnswer(
   if (intent === 'pleasantry') return [{ type: intent }];
   if (intent)
     return intent === 'wait' && questions.length > 0 ? questions : [{ type: intent }, ...questions];
-  if (readYesNo(statements.replace(/\p{Co}+/gu, '')) === false)
-    return [{ type: 'no' }, ...questions];
+  if (readYesNo(replaceRead(statements, '')) === false) return [{ type: 'no' }, ...questions];
   if (questions.length > 0) return questions;
   if (entry !== undefined) return [{ type: 'question', faq: entry }];
   if (

@@ -20,7 +20,6 @@ const FIELDS = {
     type: 'choice',
     label: 'Type',
     ask: 'Is this claim for your car or your home?',
-
     words: ['kind'],
     choices: [
       { value: 'car', label: 'Car' },

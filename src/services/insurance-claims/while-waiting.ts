@@ -22,7 +22,7 @@ const ASKS_STATUS =
 const AMENDS =
   /\b(?:amend|change|correct|edit|update) (?:something|it|(?:my|the|this) claim)\b|\bto amend\b/;
 
-/** These go beside the claim as it stands. Any other field changes what the adjuster decides on. */
+/** These fields are added at once. A change to any other needs a read-back and a new review. */
 const ADDITIONS = ['photos', 'additional_info'];
 
 const reply = (response: string, choices?: string[]): TaskResult => ({
@@ -70,7 +70,7 @@ export async function hearWhileWaiting(
     return reply(STAYS);
 
   const held = ctx.get('claim_details') ?? {};
-  const changes = commands.some(
+  const changesClaim = commands.some(
     (one) =>
       'field' in one &&
       (one.type === 'set'
@@ -82,23 +82,26 @@ export async function hearWhileWaiting(
     // A photo or a note reaches the claim whatever becomes of the amendment.
     addToClaim(ctx, commands);
     const rest: FormCommand[] =
-      ASKS_STATUS.test(text) && !changes ? [{ type: 'say', text: statusOf(ctx) }] : commands;
-    return amend(ctx, await amendment.take(ctx, isRefusal ? [{ type: 'cancel' }] : rest));
+      ASKS_STATUS.test(text) && !changesClaim ? [{ type: 'say', text: statusOf(ctx) }] : commands;
+    return afterAmendmentStep(
+      ctx,
+      await amendment.take(ctx, isRefusal ? [{ type: 'cancel' }] : rest),
+    );
   }
-  if (changes) {
+  if (changesClaim) {
     addToClaim(ctx, commands);
-    return amend(ctx, await amendment.take(ctx, commands, ctx.get('claim_details')));
+    return afterAmendmentStep(ctx, await amendment.take(ctx, commands, ctx.get('claim_details')));
   }
   if (AMENDS.test(text) || says('restart') || says('back')) {
     return reply(
       'Tell me what has changed, such as "the cost is now $1,500", and I will read it back.',
     );
   }
-  return reply(answer(ctx, commands, text));
+  return reply(answerWithoutAmending(ctx, commands, text));
 }
 
-/** The form would wait for its answer by itself, which would take the claim from the adjuster. */
-function amend(ctx: ClaimsContext, result: TaskResult): TaskResult | 'amended' {
+/** Replaces the form's own wait with `KeepWaiting`, since a new wait would cancel the approval. */
+function afterAmendmentStep(ctx: ClaimsContext, result: TaskResult): TaskResult | 'amended' {
   const { type } = result.next;
   if (type === 'ContinueAndExecute') ctx.set('claim_details', ctx.get('claim_amendment'));
   if (type !== 'WaitForMessage') ctx.remove('claim_amendment');
@@ -122,7 +125,7 @@ function statusOf(ctx: ClaimsContext): string {
   );
 }
 
-function answer(ctx: ClaimsContext, commands: FormCommand[], text: string): string {
+function answerWithoutAmending(ctx: ClaimsContext, commands: FormCommand[], text: string): string {
   const asksStatus = ASKS_STATUS.test(text) && !showsLoss(text) && ctx.attachments.length === 0;
   if (asksStatus) return statusOf(ctx);
   const answers = commands.map((one) => {

@@ -149,18 +149,18 @@ function fieldAt(
       holds: compileCondition(check.at('require'), CHECK_NAMES),
       finding: compileTemplate(check.at('finding'), CHECK_NAMES),
     }));
-  // An expression that fails while a field which it names is unknown is only too early.
-  const orLater = <Result>(
+  // An expression may fail because a field that it names has no value yet. Use the fallback then.
+  const unlessTooEarly = <Result>(
     place: Location,
     known: FormValues,
-    later: Result,
+    fallback: Result,
     run: () => Result,
   ) => {
     try {
       return run();
     } catch (error) {
       const isNamed = (key: string): boolean => JSON.stringify(place.value).includes(key);
-      if (siblings.some((key) => known[key] === undefined && isNamed(key))) return later;
+      if (siblings.some((key) => known[key] === undefined && isNamed(key))) return fallback;
       throw error;
     }
   };
@@ -176,11 +176,11 @@ function fieldAt(
     when:
       applies &&
       ((known: FormValues, ctx: ReadContext) =>
-        orLater(location.at('when'), known, false, () => applies(scopeOf(known, ctx)))),
+        unlessTooEarly(location.at('when'), known, false, () => applies(scopeOf(known, ctx)))),
     check(value: Json, known: FormValues, ctx: ReadContext) {
       const scope = scopeOf(known, ctx, value);
       const failed = checks.find(
-        ({ place, holds }) => !orLater(place, known, true, () => holds?.(scope)),
+        ({ place, holds }) => !unlessTooEarly(place, known, true, () => holds?.(scope)),
       );
       return failed && toText(failed.finding(scope));
     },

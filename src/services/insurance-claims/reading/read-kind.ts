@@ -1,4 +1,4 @@
-import { matchesOf, oneOf, pattern } from '../../../text/plain-answer.js';
+import { matchesOf, oneOf, pattern } from '../../../text/pattern.js';
 import { around, spanOf } from '../../../text/spans.js';
 import { plain } from './signs.js';
 

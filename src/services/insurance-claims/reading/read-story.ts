@@ -1,4 +1,4 @@
-import { oneOf, pattern } from '../../../text/plain-answer.js';
+import { oneOf, pattern } from '../../../text/pattern.js';
 import { findSentences } from '../../../text/questions.js';
 import { isSmallWord, wordsOf } from '../../../text/words.js';
 import { plain, saysNoEstimate, sentencesOf, showsLoss } from './signs.js';

@@ -122,7 +122,7 @@ function placeStory(heard: Heard, others: FormCommand[]): FormCommand[] {
     if (isLoss || (told > 2 && isProse && !asksToFile(story))) return [set('description', story)];
     if (byModel && given.length > 0) return given;
   }
-  // Words that gave a value or a command have been used, unless they tell of more besides.
+  // A message that already gave a value or a command becomes a note only if it tells much more.
   const isUsed = others.some(
     (one) => one.type !== 'no' && one.type !== 'say' && !isAbout('injured')(one),
   );

@@ -1,4 +1,5 @@
-import { matchesOf, oneOf, pattern, tidy } from '../../../text/plain-answer.js';
+import { matchesOf, oneOf, pattern } from '../../../text/pattern.js';
+import { tidy } from '../../../text/plain-answer.js';
 
 /** A message as these rules see it: in lower case, and with "didn't" and "didnt" as one word. */
 export const plain = (text: string): string => tidy(text).toLowerCase().replaceAll("'", '');

@@ -4,8 +4,8 @@ import type { Span } from '../../text/spans.js';
 import type { Json } from '../../graph/values/json.js';
 import type { FieldType, ReadableField, FormMessage } from '../reader.js';
 
-/** An utterance made ready for the rules. `cased` and `lower` have their words at the same places. */
-export interface Message extends FormMessage {
+/** A message as the rules read it. A word has the same offsets in `cased` and in `lower`. */
+export interface PreparedMessage extends FormMessage {
   cased: string;
   lower: string;
   askedField: ReadableField | undefined;
@@ -38,32 +38,32 @@ function mend(word: string): string {
   return meant && Math.abs(meant.length - word.length) <= 1 && !/s$/i.test(word) ? meant : word;
 }
 
-const prepare = (text: string): string =>
+const normalize = (text: string): string =>
   withDigits(
     tidy(text.replace(/\p{Co}/gu, ''))
       .replace(/\b[a-z]{7,10}\b/gi, mend)
       .replace(/(?<=-\d\d)T(?=\d\d:)/g, ' '),
   );
 
-/** "İ" grows when it is lowered, which would move all that follows. */
+/** "İ" becomes two characters in lower case, which would shift every later offset. */
 const lowered = (text: string): string => text.replaceAll('İ', 'I').toLowerCase();
 
-export function messageOf(utterance: FormMessage): Message {
-  const { text, fields, asked } = utterance;
-  const prepared = text.length > LONGEST_SEARCHED ? '' : prepare(text);
+export function prepareMessage(message: FormMessage): PreparedMessage {
+  const { text, fields, asked } = message;
+  const prepared = text.length > LONGEST_SEARCHED ? '' : normalize(text);
   const cased = prepared.split(/\d+/).length > MOST_NUMBERS ? '' : prepared;
   const askedField = fields.find(({ name }) => typeof asked === 'object' && name === asked.field);
-  return { ...utterance, cased, lower: lowered(cased), askedField };
+  return { ...message, cased, lower: lowered(cased), askedField };
 }
 
-export const fieldsOf = ({ fields }: Message, ...types: FieldType[]): ReadableField[] =>
+export const fieldsOf = ({ fields }: PreparedMessage, ...types: FieldType[]): ReadableField[] =>
   fields.filter(({ type }) => types.includes(type));
 
 /** A regular expression for any of an author's phrases, with the usual endings of their words. */
 export function anyPhrase(phrases: readonly string[]): string {
   const sources = phrases
     .map((phrase) =>
-      lowered(prepare(phrase))
+      lowered(normalize(phrase))
         .replace(/[?:.!]$/, '')
         .split(/[\s_-]+/)
         .filter(Boolean),

@@ -1,25 +1,30 @@
 import type { Context } from '../graph/context.js';
 import type { AttachmentInfo } from '../graph/message.js';
 import { copyJson, type Json, type JsonObject } from '../graph/values/json.js';
-import type { Checked } from './apply-commands.js';
-import { fieldNamed, type Scope } from './dialogue.js';
+import { fieldNamed, type FormScope } from './dialogue.js';
 import type { FieldSpec } from './form-spec.js';
 import type { Command } from './reader.js';
 import { valueSchema } from './value-schema.js';
+
+/** A command once its value has been checked, or its question looked up. */
+export type CheckedCommand =
+  | Exclude<Command, { type: 'question' }>
+  | { type: 'refused'; field: string; reason: string }
+  | { type: 'answer'; text: string | undefined };
 
 /**
  * Turns each value that will not do into a refusal, whichever reader it came from, and each question
  * into its answer. It waits for the author's code here, so that applying the result is pure.
  */
 export async function checkCommands(
-  scope: Scope,
+  scope: FormScope,
   commands: Command[],
   held: JsonObject,
   ctx: Context,
-): Promise<Checked[]> {
+): Promise<CheckedCommand[]> {
   const known = commands.filter((one) => !('field' in one) || fieldNamed(scope.form, one.field));
   const values = { ...held };
-  const checked: Checked[] = [];
+  const checked: CheckedCommand[] = [];
   const given = new Set<string>();
   for (const command of known) {
     if (command.type === 'question') {
@@ -51,7 +56,7 @@ export function isWellFormed(field: FieldSpec, value: Json): boolean {
 
 /** A field's bounds, with the day in place of `today`. */
 export function boundsOf(
-  { today }: Scope,
+  { today }: FormScope,
   { min, max }: FieldSpec,
 ): Pick<FieldSpec, 'min' | 'max'> {
   return { min: min === 'today' ? today : min, max: max === 'today' ? today : max };
@@ -63,8 +68,8 @@ export function accepts({ accept }: FieldSpec, { mediaType }: AttachmentInfo): b
   );
 }
 
-export async function reasonAgainst(
-  scope: Scope,
+async function reasonAgainst(
+  scope: FormScope,
   field: FieldSpec,
   values: JsonObject,
   ctx: Context,
@@ -89,9 +94,9 @@ export async function reasonAgainst(
   return typeof reason === 'string' ? reason : undefined;
 }
 
-/** An answer that cannot be had is no reason to lose the rest of the message. */
+/** If the author's `answer` throws, the rest of the message is still applied. */
 async function answerTo(
-  { form }: Scope,
+  { form }: FormScope,
   faq: number | undefined,
   ctx: Context,
 ): Promise<string | undefined> {
