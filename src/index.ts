@@ -154,7 +154,7 @@ export {
   type ToolOptions,
 } from './llm/agent/tool.js';
 
-export type { Field, FormValues } from './forms/field.js';
+export type { Field as FormField, FormValues } from './forms/field.js';
 export type { FormOptions } from './forms/form-options.js';
 export { form, type Form } from './forms/form.js';
 export type { Command as FormCommand, FormMessage } from './forms/reader.js';

@@ -137,7 +137,10 @@ export class TestConversation {
   }
 
   /** A member of staff writes to the user. */
-  write(content: string, { as = 'staff' }: { as?: string | undefined } = {}): Promise<TestOutcome> {
+  writeToUser(
+    content: string,
+    { as = 'staff' }: { as?: string | undefined } = {},
+  ): Promise<TestOutcome> {
     this.record.add('staff', `${as}:`, content);
     return this.act(() => this.runner.writeToUser(this.sessionId, { content, author: as }));
   }

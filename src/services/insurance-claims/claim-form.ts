@@ -1,4 +1,4 @@
-import { form, type ChatModel, type Field, type Form } from '../../index.js';
+import { form, type ChatModel, type Form, type FormField } from '../../index.js';
 import { excerpt } from './claim-text.js';
 import { FAQ } from './faq.js';
 import { refineReading } from './reading/refine-reading.js';
@@ -77,7 +77,7 @@ const FIELDS = {
     volunteered: true,
     show: quote,
   },
-} as const satisfies Record<string, Field>;
+} as const satisfies Record<string, FormField>;
 
 const SHARED = { fields: FIELDS, faq: FAQ, refine: refineReading };
 const CHANGED = 'I have updated the {field}: {value}.';

@@ -80,7 +80,7 @@ async function act(chat: TestConversation, step: Step): Promise<unknown> {
   }
   if (step.approve) return chat.approve({ ...step.approve, as, roles, comment, payload });
   if (step.reject) return chat.reject({ ...step.reject, as, roles, comment, payload });
-  if (step.staff !== undefined) return chat.write(step.staff, { as });
+  if (step.staff !== undefined) return chat.writeToUser(step.staff, { as });
   if (step.signal !== undefined) return chat.signal(step.signal, payload);
   if (step.wait !== undefined) return chat.wait(step.wait);
   return step.cancel === null ? chat.cancel() : undefined;
