@@ -22,7 +22,9 @@ export function toGraph<State, Payload>(child: Child<State, Payload>, id: string
     misuse(`"${id}" must be a task or a graph. Did you call build()?`);
   }
   const run = Object.assign(given.run.bind(given), given.run);
-  const task = { id, run, timeoutMs: given.timeoutMs, retry: given.retry, pure: given.pure };
+  // A task written before `pure` existed may have a member of that name for purposes of its own.
+  const pure = typeof given.pure === 'boolean' ? given.pure : undefined;
+  const task = { id, run, timeoutMs: given.timeoutMs, retry: given.retry, pure };
   const definition = { id, options: {}, tasks: [task], edges: [], startTaskId: id };
   const faults = findFaults(definition);
   if (faults.length > 0) misuse(faults.join(' '));

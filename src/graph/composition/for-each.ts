@@ -2,7 +2,7 @@ import type { AnyState, Context, Item, ReadContext } from '../context.js';
 import type { Graph } from '../graph.js';
 import { copyJson, toValue, type Json, type JsonObject } from '../values/json.js';
 import { NextAction } from '../next-action.js';
-import type { TaskFunction, TaskOptions, TaskResult } from '../task.js';
+import { isPure, pureIf, type TaskFunction, type TaskOptions, type TaskResult } from '../task.js';
 import { TurnflowError } from '../turnflow-error.js';
 import {
   checkCount,
@@ -128,7 +128,7 @@ function withItem(child: ForEachOptions['run']): Child {
     const { value, key } = ctx.item as Item;
     return task.run(ctx, value, key);
   };
-  return { ...task, run };
+  return { ...task, run: pureIf(isPure({ run: task.run }), run) };
 }
 
 function isRecord(items: unknown): boolean {

@@ -75,6 +75,7 @@ export function showMessage(
 export function showStep(step: Step, session: Session, access: Access): z.infer<typeof stepSchema> {
   const sight = access.sightOf(session);
   const { error = null, notes = null } = step;
+  const appended = sight.state(step.appended ?? {}) as NonNullable<Step['appended']>;
   return {
     session_id: session.id,
     seq: step.seq,
@@ -84,7 +85,8 @@ export function showStep(step: Step, session: Session, access: Access): z.infer<
     action: step.action,
     changes: sight.state(step.changes),
     removed: step.removed.filter((key) => sight.seesKey(key)),
-    appended: step.appended && (sight.state(step.appended) as Step['appended']),
+    // Left out when empty, or it would tell that a hidden list grew.
+    appended: Object.keys(appended).length > 0 ? appended : undefined,
     ...(access.isOperator && { error, notes }),
     attempts: step.attempts,
     input_tokens: step.inputTokens ?? null,

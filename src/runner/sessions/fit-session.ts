@@ -92,7 +92,10 @@ function fitTask(tree: FrameTree, node: FrameNode): void {
 }
 
 function ownState(tree: FrameTree, node: FrameNode): JsonObject {
-  return node.parent ? (node.frame.writes?.set ?? {}) : objectOf(tree.stateOf(node));
+  if (!node.parent) return objectOf(tree.stateOf(node));
+  const { set = {}, appended = {} } = node.frame.writes ?? {};
+  const lists = Object.keys(appended).map((key) => [key, tree.stateOf(node).get(key)]);
+  return { ...set, ...Object.fromEntries(lists) };
 }
 
 /** A migration renames a task, so the frame goes on waiting for whatever it waited for. */

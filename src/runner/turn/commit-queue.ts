@@ -11,11 +11,13 @@ export class CommitQueue {
   private queued: Promise<void> | undefined;
   /** Set while steps wait for a commit that nobody has asked for. */
   private deferral: { count: number; since: number; fallback: NodeJS.Immediate } | undefined;
+  private isClosed = false;
 
-  constructor(private readonly write: () => Promise<void>) {}
+  constructor(private write: () => Promise<void>) {}
 
   /** Commits all that is new. Children that finish during a commit share the next. */
   commit(): Promise<void> {
+    if (this.isClosed) return this.last;
     this.endDeferral();
     this.queued ??= this.last = this.last.then(() => {
       this.queued = undefined;
@@ -44,10 +46,15 @@ export class CommitQueue {
     return this.deferral ? this.commit() : this.last;
   }
 
-  /** Waits for the commits under way. The caller's own last one takes along what was put off. */
-  close(): Promise<void> {
-    this.endDeferral();
-    return this.last;
+  /**
+   * Makes the turn's last commit. It takes the place of one that has not left yet, which would
+   * otherwise store the last step without its reply. Whoever asks for another gets this one.
+   */
+  close(writeLast: () => Promise<void>): Promise<void> {
+    this.write = writeLast;
+    const last = this.commit();
+    this.isClosed = true;
+    return last;
   }
 
   private endDeferral(): void {

@@ -185,8 +185,11 @@ export class Journal {
   }
 
   /** The turn's last commit. It stores the result and frees the lease. */
-  async close(result: TurnResult, summary: StatusSummary): Promise<void> {
-    await this.commits.close();
+  close(result: TurnResult, summary: StatusSummary): Promise<void> {
+    return this.commits.close(() => this.writeLast(result, summary));
+  }
+
+  private writeLast(result: TurnResult, summary: StatusSummary): Promise<void> {
     let { error } = summary;
     // The owner is shown this failure. The failed step keeps the item's key for operators.
     if (error && hidesItems(this.progress.hidden, error.taskId)) {
@@ -195,7 +198,7 @@ export class Journal {
     }
     this.records.replies.push({ seq: this.replySeq, stepCount: this.stepCount, result });
     const { status, waitingFor, wakeAt } = summary;
-    await this.write({ status, waitingFor, error, wakeAt });
+    return this.write({ status, waitingFor, error, wakeAt });
   }
 
   private setHidden(hidden: Hidden | undefined): void {

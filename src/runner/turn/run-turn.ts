@@ -52,8 +52,14 @@ async function runToRest(setup: TurnSetup, span: Span | undefined): Promise<Turn
   const aside = isAside(trigger) ? trigger : undefined;
   // A user can take back only what followed from their own messages.
   if (trigger.kind !== 'message') makeFinal(turn.journal.progress);
-  if (!aside) await runTasks(turn, setup);
-  else if (aside.kind === 'vote') recordVotes(turn.tree, aside);
+  try {
+    if (!aside) await runTasks(turn, setup);
+    else if (aside.kind === 'vote') recordVotes(turn.tree, aside);
+  } catch (reason) {
+    // A runner that is closing gives up the lease next, and the steps put off would be run again.
+    await turn.journal.storeDeferred().catch(() => {});
+    throw reason;
+  }
 
   const summary = statusOf(turn.tree.nodes().map((node) => node.frame));
   const result = await finish(turn, summary, aside);

@@ -87,6 +87,14 @@ tasks:
     await storage.close();
   });
 
+  test('shows the owner neither the items appended to it nor that there were any', async () => {
+    const work = (ctx) => (ctx.append('log', SECRET), wait());
+    const api = await serve({ graphs: [single({ hidden: ['log'] }, work)] });
+    const id = await start(api);
+    await expectKept(api, id);
+    expect(await read(api, id)).not.toContain('appended');
+  });
+
   test("keeps an approver's comment even in a session that has no record", async () => {
     const api = await serve({ graphs: await approving('verdict') });
     const id = await decided(api, { comment: SECRET });

@@ -1,12 +1,12 @@
 import { forEach, NextAction, parallel, subgraph } from 'turnflow';
 import { z } from 'zod';
-import { boom, chain, end, overriding, useRunners, wait } from '../harness.js';
+import { boom, chain, codeOf, end, overriding, useRunners, wait } from '../harness.js';
 
 const then = (write) => (ctx, item?) => (write(ctx, item), { next: NextAction.ContinueAndExecute });
 const logs = (ctx) => (ctx.append('log', ctx.input), wait(`${ctx.get('log')}`));
 
 export function appendSuite(store) {
-  const { begin, stateOf } = useRunners(store);
+  const { serve, begin, stateOf } = useRunners(store);
 
   /** The state after one turn of these tasks, or the turn's error. */
   async function outcomeOf(tasks, options?, runnerOptions?) {
@@ -109,6 +109,18 @@ export function appendSuite(store) {
     expect(await outcomeOf({ a, both: parallel(branches, { reducers }) })).toEqual({
       log: [1, 2, 3],
     });
+  });
+
+  test('items that a waiting child has appended must fit a changed schema', async () => {
+    const graphOf = (item, id?) => {
+      const state = z.object({ log: z.array(item).optional() });
+      return chain({ both: parallel({ logs }) }, { state, ...(id && { id }) });
+    };
+    const old = graphOf(z.string());
+    const { id, send } = await begin(old);
+    await send('a');
+    const runner = serve(graphOf(z.number(), old.id));
+    expect(await codeOf(runner.run(id, { input: 'b' }))).toBe('session_incompatible');
   });
 
   test('a store that cannot keep appended items refuses them by name', async () => {

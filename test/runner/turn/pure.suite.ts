@@ -1,7 +1,19 @@
+import { setImmediate as nextTick } from 'node:timers/promises';
 import { jest } from '@jest/globals';
-import { forEach, GraphBuilder, NextAction, parallel } from 'turnflow';
+import { forEach, GraphBuilder, handOver, NextAction, parallel } from 'turnflow';
 import { gate, until } from '../../support/until.js';
-import { boom, chain, end, held, never, overriding, say, useRunners, wait } from '../harness.js';
+import {
+  boom,
+  chain,
+  codeOf,
+  end,
+  held,
+  never,
+  overriding,
+  say,
+  useRunners,
+  wait,
+} from '../harness.js';
 
 const pure = (run, options?) => ({ run, pure: true, ...options });
 
@@ -150,6 +162,69 @@ export function pureSuite(store) {
     ]);
     late.open();
     expect((await first).response).toBe('1\n\n2\n\n3');
+  });
+
+  /** A store whose first commit waits to be let through. `commits` has each one's status and tasks. */
+  function withSlowCommit() {
+    const { open, opened } = gate();
+    const commits = [];
+    async function commit(given) {
+      commits.push([given.head.status, ...given.records.steps.map(({ taskId }) => taskId)]);
+      await opened;
+      return store().commit(given);
+    }
+    return { storage: overriding(store(), { commit }), commits, letThrough: open };
+  }
+
+  test('the last step is stored with the reply, also when a commit was waiting its turn', async () => {
+    const { storage, commits, letThrough } = withSlowCommit();
+    const b = pure(async () => (await until(() => commits.length > 0), say('')()));
+    const c = pure(async () => (await nextTick(), void nextTick().then(letThrough), end()));
+    const { send } = await begin(chain({ a: say(''), b, c }), { storage });
+    await send();
+    expect(commits).toEqual([
+      ['Running', 'a'],
+      ['Completed', 'b', 'c'],
+    ]);
+  });
+
+  test('a read of the history that outlives its task does not disturb the last commit', async () => {
+    const { storage, commits, letThrough } = withSlowCommit();
+    let history;
+    const b = pure((ctx) => (({ history } = ctx), wait()));
+    const { send } = await begin(chain({ a: say('1'), b }), { storage });
+    jest.spyOn(performance, 'now').mockReturnValue(performance.now());
+    const turn = send();
+    await until(() => commits.length > 0);
+    const read = history.all();
+    await nextTick();
+    letThrough();
+    await Promise.all([turn, read]);
+    expect(commits).toEqual([['WaitingForInput', 'a', 'b']]);
+  });
+
+  test('a runner that closes during a pure task stores the step before it', async () => {
+    const { storage, commits, letThrough } = withSlowCommit();
+    const b = pure((ctx) => {
+      ctx.signal.addEventListener('abort', () => void nextTick().then(letThrough));
+      return never();
+    });
+    const { runner, id, send } = await begin(chain({ a: say(''), b }), { storage });
+    const code = codeOf(send());
+    await until(() => commits.length > 0);
+    await runner.close({ graceMs: 0 });
+    expect([await code, await storedTasks(id)]).toEqual(['runner_closed', ['a']]);
+  });
+
+  test('an item that is pure by default shares commits', async () => {
+    const run = handOver({ role: 'staff', summary: 'Help' });
+    const each = forEach({ items: () => [1, 2], run, concurrency: 2 });
+    expect((await commitsOf(chain({ each }))).commits).toEqual(['each', 'item item']);
+  });
+
+  test("a child's own member named pure is not taken for the option", async () => {
+    const both = parallel({ x: { run: say('x'), pure: () => 'water' } });
+    expect((await (await begin(chain({ both }))).send()).response).toBe('x');
   });
 
   test('pure must be true or false', () => {
