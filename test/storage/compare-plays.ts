@@ -36,6 +36,8 @@ function blanked(turn, rename, change = (_key, value) => value) {
   const blank = (key, value) => {
     if (value === undefined) return undefined;
     if (TASK_DATA.includes(key)) return JSON.stringify(value);
+    // How many commits carry the pure steps is left to timing.
+    if (key === 'version') return undefined;
     // A set of keys, in no promised order.
     if (key === 'removed') return value.toSorted();
     if (/At$|^until$|^durationMs$/.test(key)) return typeof value;
@@ -60,7 +62,7 @@ function inAnyOrder(turn) {
 }
 
 function withoutOrder(key, value) {
-  if (['seq', 'cameFrom', 'version', 'statusMessage'].includes(key)) return undefined;
+  if (['seq', 'cameFrom', 'statusMessage'].includes(key)) return undefined;
   return key === 'response' ? value.split('\n\n').sort() : value;
 }
 
@@ -74,11 +76,12 @@ export function reachedBy(turns, { kinds, concurrent }) {
     ...(isFirst ? [`a session begun by a ${kind}`] : []),
     ...conversing(kind, isFirst && kind === 'fork' ? [] : steps),
     ...approvals.map(({ status }) => status),
-    ...steps.flatMap(({ taskId, path, action }) => {
+    ...steps.flatMap(({ taskId, path, action, appended }) => {
       const joined = (kinds.get(taskId) ?? 'task') !== 'task' && action === 'ContinueAndExecute';
       return [
         path ? `${action} in a child` : action,
         ...(joined ? [`joined ${kinds.get(taskId)}`] : []),
+        ...(joined && appended ? ['joined appended items'] : []),
         ...(joined && concurrent.has(taskId) ? ['joined side by side'] : []),
       ];
     }),
@@ -102,7 +105,7 @@ function conversing(kind, steps) {
 
 /** What nested plans must reach. Agreement means little if the generator stops short of it. */
 export const NESTING = [
-  ...['subgraph', 'mapped', 'parallel', 'checkAndRepair', 'side by side'].map(
+  ...['subgraph', 'mapped', 'parallel', 'checkAndRepair', 'side by side', 'appended items'].map(
     (is) => `joined ${is}`,
   ),
   ...['fail', 'skip', 'retry'].map((policy) => `joined forEach ${policy}`),

@@ -88,10 +88,8 @@ function mortalProcess(storage, fate) {
     return result;
   }
 
-  const wrap =
-    (_, method) =>
-    (...args) =>
-      call(method, args);
+  const wrap = (_, method) =>
+    method === 'supportsAppend' ? () => true : (...args) => call(method, args);
   return {
     storage: new Proxy({}, { get: wrap }),
     listener: ({ type }) => type === 'task_start' && pass('as a task starts'),

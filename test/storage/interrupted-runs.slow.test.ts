@@ -7,19 +7,18 @@ import { newSession, play } from './play.js';
 import { nestedPlans } from './random-graph.js';
 import { isUsualSearch, listOf, move, runsOr, search, seed } from './random-moves.js';
 
-const numRuns = runsOr(70);
+const numRuns = runsOr(100);
 
 const deaths = fc.array(death, { maxLength: 4, size: 'max' });
 const moves = listOf(fc.tuple(move, deaths).map(([one, deaths]) => ({ ...one, deaths })));
 
-/** Each claim raises the version, and an effect may be called again under the key that it had. */
+/** An effect may be called again under the key that it had. */
 function apartFromRepeats({ layout, turns }) {
   const once = (effects) => [...new Map(effects.map((one) => [one.key, one])).values()];
   return {
     layout,
     turns: turns.map((turn) => ({
       ...turn,
-      session: { ...turn.session, version: undefined },
       effects: once(turn.effects),
     })),
   };
@@ -30,9 +29,10 @@ function stepsAfterTheEnd({ layout, turns }) {
   let ended = [];
   return turns
     .flatMap((turn) => turn.steps)
-    .filter(({ seq, path = '', taskId, action }) => {
-      // The steps of a fork, or of the conversation's next session, begin here.
-      if (seq === 1) ended = [];
+    .filter(({ seq, path = '', taskId, action, base }) => {
+      // The steps of a fork, or of the conversation's next session, begin here. A fork taken after
+      // the end runs the last task again, in the step that records its state.
+      if (seq === 1 || base) ended = [];
       if (ended.includes(path)) return true;
       const below = `${path && `${path}/`}${taskId}/`;
       if (action === 'StartChildren') ended = ended.filter((one) => !`${one}/`.startsWith(below));

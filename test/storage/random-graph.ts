@@ -3,6 +3,7 @@ import { checkAndRepair, forEach, GraphBuilder, parallel, subgraph } from 'turnf
 import {
   briefTask,
   flakyTask,
+  isPure,
   plainTask,
   talkingTask,
   target,
@@ -116,7 +117,10 @@ function graphOf(id, prefix, given, outer) {
     addToLayout(taskId, body, edge, site);
     builder =
       body.kind === 'task'
-        ? builder.addTask(taskId, taskOf(body, site), { retry: { attempts, backoffMs: 0 } })
+        ? builder.addTask(taskId, taskOf(body, site), {
+            retry: { attempts, backoffMs: 0 },
+            pure: isPure(body),
+          })
         : builder.addTask(taskId, compositionOf(taskId, body, site));
   });
   plan.forEach(({ edge, onError }, index) => {

@@ -9,9 +9,13 @@ const listen = fc.constantFrom(true, true, false);
 /** Tasks name each other by index. */
 export const target = fc.nat(5);
 
+/** Mostly a key that nothing sets, since an append to anything but a list fails its task. */
+const listKey = fc.constantFrom('log', 'log', 'log', 'log', '__proto__', 'a');
+
 const deed = fc.oneof(
   often(3, tagged('set', { key, value: json })),
-  often(1, tagged('remove', { key })),
+  often(5, tagged('append', { key: listKey, value: json })),
+  often(1, tagged('remove', { key: fc.oneof(key, listKey) })),
   often(1, tagged('clear')),
   often(2, tagged('addMessage', { content: text, payload: maybe(json) })),
   often(2, tagged('readHistory', { count: fc.nat(4) })),
@@ -71,6 +75,7 @@ const reaction = fc.oneof(
 );
 
 const fields = {
+  pure: fc.boolean(),
   deeds: fc.array(deed, { maxLength: 4 }),
   /** One is chosen each time that the task runs. */
   endings: fc.array(ending, { minLength: 1, maxLength: 4 }),
@@ -102,6 +107,11 @@ export const talkingTask = tagged('task', {
 
 /** Gives the policies for a failed item something to do. */
 export const flakyTask = tagged('task', { ...fields, endings: fc.tuple(tagged('throwOnce')) });
+
+/** A task that fails once looks at the stored steps, so it must not go ahead of them. */
+export function isPure({ pure, endings, reactions }) {
+  return pure && ![...endings, ...reactions].some(({ kind }) => kind === 'throwOnce');
+}
 
 /**
  * The response spells out all that the task saw, so any difference between runs shows in it. The
@@ -139,6 +149,7 @@ export function taskOf(body, site) {
 // Tasks that run beside others keep off what they would share with them: see compare-plays.ts.
 const DEEDS = {
   set: (ctx, { key, value }) => ctx.set(key, value),
+  append: (ctx, { key, value }) => ctx.append(key, value),
   remove: (ctx, { key }) => ctx.remove(key),
   clear: (ctx) => ctx.clear(),
   addMessage: (ctx, { content, payload }) => ctx.history.add({ role: 'system', content, payload }),
