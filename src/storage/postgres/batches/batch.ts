@@ -32,6 +32,7 @@ export function commitOperation(commit: Commit): Operation {
 export async function runBatch(
   connection: Connection,
   operations: Operation[],
+  isPipelined = false,
 ): Promise<Map<Operation, unknown>> {
   const sorted = operations.toSorted(bySessionId);
   const commits = sorted.filter((operation) => operation.kind === 'commit');
@@ -51,7 +52,7 @@ export async function runBatch(
     ...rowLists.map(arrayOfRows),
     rounds.map((round) => round.length),
   ];
-  const { rows } = await connection.query(RUN_BATCH, values, { lockWaitMs: 'own' });
+  const { rows } = await connection.query(RUN_BATCH, values, { lockWaitMs: 'own', isPipelined });
   const { results } = rows[0] as { results: { commits: boolean[]; claims: unknown[] } };
   const answers = [...results.commits, ...results.claims];
   return new Map([...commits, ...claims].map((operation, index) => [operation, answers[index]]));

@@ -16,6 +16,8 @@ const MAX_ENTRIES = 128;
 /** So many go in two halves: Postgres can then work on one while the other's tasks run. */
 const SPLIT_FROM = 24;
 const MAX_BYTES = 1_000_000;
+/** A larger batch would hold up those behind it, and so gets a connection to itself. */
+const MAX_PIPELINED_BYTES = 200_000;
 /** A batch that takes longer, such as one on a dead connection, stops holding up the next. */
 const SLOW_MS = 100;
 
@@ -110,7 +112,8 @@ export class GroupCommit {
     if (batch.length === 0) return;
     try {
       const operations = batch.map((entry) => entry.operation);
-      const results = await runBatch(this.connection, operations);
+      const bytes = operations.reduce((sum, operation) => sum + operation.bytes, 0);
+      const results = await runBatch(this.connection, operations, bytes <= MAX_PIPELINED_BYTES);
       for (const { operation, resolve } of batch) resolve(results.get(operation));
     } catch (error) {
       // Sent again singly, only the entry at fault fails. Savepoints would tax every batch.

@@ -30,6 +30,8 @@ export interface StatementOptions {
   lockWaitMs?: number | 'own' | undefined;
   /** Reads values with the app's type parsers, and not the store's. */
   appParsers?: boolean | undefined;
+  /** The statement is quick, and may share a connection with others of its kind that are under way. */
+  isPipelined?: boolean | undefined;
 }
 
 /** The least that the store needs from Postgres, be it a server or embedded. */

@@ -3,6 +3,7 @@ import { isTurnflowError, messageOf, TurnflowError } from '../../../graph/turnfl
 import { toTextRows, type Connection } from './connection.js';
 import { queryWithLockTimeout } from './lock-timeout.js';
 import { isReadOnly, rollbackCode, toStatementError, unavailable } from '../postgres-errors.js';
+import { Checkout, Pipeline } from './pipeline.js';
 import { tlsMend } from './tls-errors.js';
 import { OWN_TYPES, TEXT_TYPES } from './type-parsers.js';
 
@@ -63,27 +64,42 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
     }
   }
 
-  async function run(config: Statement, lockWaitMs: number | 'own'): Promise<pg.QueryResult> {
-    const client = await connect();
+  // A pool that the caller gave is not set up for it.
+  const pipeline = pool === target ? undefined : new Pipeline(pool);
+
+  function hold(client: pg.PoolClient): Checkout {
+    return new Checkout(client, (isBroken) => {
+      if (!isBroken) client.off('error', ignore);
+      client.release(isBroken);
+    });
+  }
+
+  async function run(
+    config: Statement,
+    lockWaitMs: number | 'own',
+    line?: Pipeline,
+  ): Promise<pg.QueryResult> {
+    const joined = line?.join();
+    const checkout = joined ?? hold(await connect());
+    const { client } = checkout;
     try {
+      if (line && !joined) await line.offer(checkout, queryTimeoutMs);
       const result = await (lockWaitMs === 'own'
         ? client.query(config)
         : queryWithLockTimeout(client, config, lockWaitMs));
-      client.off('error', ignore).release();
+      checkout.release();
       return result;
     } catch (error) {
       await restoreSeverity(error, client, queryTimeoutMs);
       if (isReadOnly(error) && eras.get(client) === era) era += 1;
-      const reusable = rollbackCode(error) !== undefined && !isReadOnly(error);
-      if (reusable) client.off('error', ignore);
-      client.release(!reusable);
+      checkout.release(rollbackCode(error) === undefined || isReadOnly(error));
       throw toStatementError(error);
     }
   }
 
   return {
     poolSize: pool.options?.max,
-    query(text, values, { timeoutMs = queryTimeoutMs, lockWaitMs, appParsers } = {}) {
+    query(text, values, { timeoutMs = queryTimeoutMs, lockWaitMs, appParsers, isPipelined } = {}) {
       const config: Statement = {
         text,
         values: [...values],
@@ -92,7 +108,11 @@ export function connectToServer(target: string | pg.Pool, options: ConnectOption
         queryMode: 'extended',
         types: appParsers ? undefined : OWN_TYPES,
       };
-      return run(config, lockWaitMs ?? defaultLockWait(text, timeoutMs));
+      return run(
+        config,
+        lockWaitMs ?? defaultLockWait(text, timeoutMs),
+        isPipelined ? pipeline : undefined,
+      );
     },
     script: async (text) => void (await run({ text, query_timeout: SCRIPT_TIMEOUT_MS }, 'own')),
     async readOnly(work, timeoutMs) {
@@ -164,6 +184,7 @@ function createPool(url: string, options: ConnectOptions): pg.Pool {
     connectionTimeoutMillis: setting(options, 'connectTimeoutMs'),
     fallback_application_name: 'turnflow',
     keepAlive: true,
+    pipeline: true,
     allowExitOnIdle: true,
   });
 }
