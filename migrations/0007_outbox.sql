@@ -79,7 +79,8 @@ $$;
 
 -- Applies the reports of tries, and then takes the oldest pending event of each wanted session. An
 -- event that another deliverer has locked is passed over, and at worst delivered later or once more.
--- The table is often empty when a plan is made, so each statement is a lookup by key with no join.
+-- The table is often empty when a plan is made, so each statement finds its rows by key, one
+-- session at a time, and then writes them by their place.
 create function turnflow.exchange_events(reports jsonb, wanted text[], hold_ms integer)
 returns json language plpgsql
 set lock_timeout = '2s'
@@ -89,81 +90,97 @@ as $$
 declare
   at timestamptz := turnflow.clock();
   report record;
-  event turnflow.outbox;
-  session text;
   own bigint;
-  ended_in text[] := '{}';
-  ended bigint[] := '{}';
-  emptied text[] := '{}';
-  taken json[] := '{}';
+  ended_in text[];
+  ended bigint[];
+  taken json;
 begin
+  -- The delete waits for a commit that is parking events behind one, so that they are seen below.
+  with delivered as (
+    delete from turnflow.outbox where ctid = any (array(
+      select held.ctid
+      from jsonb_to_recordset(reports) r ("sessionId" text, id uuid, outcome text),
+           lateral (
+             select ctid from turnflow.outbox
+             where session_id = r."sessionId" and seq = (
+               select seq from turnflow.outbox where session_id = r."sessionId" and id = r.id
+               order by seq limit 1
+             )
+             for no key update skip locked
+           ) held
+      where r.outcome = 'delivered'
+    ))
+    returning session_id, seq
+  )
+  select array_agg(session_id), array_agg(seq) into ended_in, ended from delivered;
+
   for report in
     select * from jsonb_to_recordset(reports) r (
       "sessionId" text, id uuid, attempts integer, outcome text, "dueInMs" float8, error text
     )
+    where outcome <> 'delivered'
   loop
-    session := report."sessionId";
-    select seq into own from turnflow.outbox where session_id = session and id = report.id
+    select seq into own from turnflow.outbox
+    where session_id = report."sessionId" and id = report.id
     order by seq limit 1;
     perform from turnflow.outbox
-    where session_id = session and seq = own
-      and (report.outcome = 'delivered' or attempts = report.attempts and due_at is not null)
+    where session_id = report."sessionId" and seq = own
+      and attempts = report.attempts and due_at is not null
     for no key update skip locked;
     continue when not found;
 
-    -- The delete and the lock wait for a commit that is parking events behind this one, so that
-    -- those are seen below.
-    if report.outcome = 'delivered' then
-      delete from turnflow.outbox where session_id = session and seq = own;
-    elsif report.outcome = 'given_up' then
-      perform from turnflow.outbox where session_id = session and seq = own for update;
-    end if;
-    if report.outcome <> 'delivered' then
-      update turnflow.outbox set
-        due_at = case
-          when report.outcome = 'later' then at + coalesce(report."dueInMs", 0) * interval '1 ms'
-        end,
-        last_error = coalesce(report.error, last_error)
-      where session_id = session and seq = own;
-    end if;
-    if report.outcome <> 'later' then
-      ended_in := ended_in || session;
+    if report.outcome = 'given_up' then
+      -- This waits as the delete above does.
+      perform from turnflow.outbox where session_id = report."sessionId" and seq = own for update;
+      ended_in := ended_in || report."sessionId";
       ended := ended || own;
     end if;
+    update turnflow.outbox set
+      due_at = case
+        when report.outcome = 'later' then at + coalesce(report."dueInMs", 0) * interval '1 ms'
+      end,
+      last_error = coalesce(report.error, last_error)
+    where session_id = report."sessionId" and seq = own;
   end loop;
 
-  foreach session in array wanted loop
-    own := turnflow.oldest_pending(session);
-    if own is null then
-      emptied := emptied || session;
-      continue;
-    end if;
-    perform from turnflow.outbox
-    where session_id = session and seq = own
-      and due_at is not null and (attempts = 0 or due_at <= at)
-    for no key update skip locked;
-    continue when not found;
+  with held as (
     update turnflow.outbox set attempts = attempts + 1, due_at = at + hold_ms * interval '1 ms'
-    where session_id = session and seq = own
-    returning * into event;
-    taken := taken || json_build_object(
-      'id', event.id, 'sessionId', session, 'type', event.type, 'data', event.data,
-      'attempts', event.attempts, 'createdAt', turnflow.iso_time(event.created_at),
-      'ageMs', extract(epoch from at - event.queued_at) * 1000
-    );
-  end loop;
+    where ctid = any (array(
+      select oldest.ctid
+      from unnest(wanted) session,
+           lateral (
+             select ctid from turnflow.outbox
+             where session_id = session and due_at is not null and (attempts = 0 or due_at <= at)
+               and seq = (
+                 select seq from turnflow.outbox where session_id = session and due_at is not null
+                 order by seq limit 1
+               )
+             for no key update skip locked
+           ) oldest
+    ))
+    returning *
+  )
+  select json_agg(json_build_object(
+    'id', id, 'sessionId', session_id, 'type', type, 'data', data, 'attempts', attempts,
+    'createdAt', turnflow.iso_time(created_at), 'ageMs', extract(epoch from at - queued_at) * 1000
+  )) into taken
+  from held;
 
   -- This comes last because a second update of one row would check its foreign key, and so wait for
   -- whoever has locked the session.
-  for one in 1 .. cardinality(ended) loop
-    continue when ended_in[one] = any (emptied);
-    select seq into own from turnflow.outbox
-    where session_id = ended_in[one] and seq > ended[one] and due_at is not null
-    order by seq limit 1 for no key update;
+  for report in
+    select e.session, next.seq
+    from unnest(ended_in, ended) e (session, seq),
+         lateral (
+           select seq from turnflow.outbox
+           where session_id = e.session and seq > e.seq and due_at is not null
+           order by seq limit 1 for no key update
+         ) next
+  loop
     update turnflow.outbox set due_at = queued_at
-    where session_id = ended_in[one] and seq = own and due_at = 'infinity';
+    where session_id = report.session and seq = report.seq and due_at = 'infinity';
   end loop;
-  return to_json(taken);
+  return coalesce(taken, '[]');
 end
 $$;
 

@@ -1,5 +1,10 @@
 import type { OutboxStore, TakenEvent, TryReport } from '../../storage/outbox.js';
 
+/** While many sessions have events, waiting a little for more saves half of the statements. */
+const GATHER_MS = 5;
+const BUSY_FROM = 4;
+const FULL_FROM = 32;
+
 interface Batch {
   /** By the event's id, so that the end of a try replaces a renewal of its hold. */
   reports: Map<string, TryReport>;
@@ -39,7 +44,10 @@ export class Exchanger {
     const reports = new Map<string, TryReport>();
     const sessionIds: string[] = [];
     const taken = this.last.then(async () => {
-      await new Promise(setImmediate);
+      const isBusy = sessionIds.length >= BUSY_FROM && sessionIds.length < FULL_FROM;
+      await new Promise((resolve) =>
+        isBusy ? setTimeout(resolve, GATHER_MS) : setImmediate(resolve),
+      );
       this.open = undefined;
       const exchange = { reports: [...reports.values()], sessionIds, holdMs: this.holdMs };
       return new Map((await this.store.exchange(exchange)).map((one) => [one.sessionId, one]));

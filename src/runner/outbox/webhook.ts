@@ -69,11 +69,17 @@ function post(
 ): Promise<IncomingMessage> {
   const request = url.protocol === 'https:' ? requestHttps : requestHttp;
   return new Promise((resolve, reject) => {
-    request(url, { method: 'POST', headers, signal }, (reply) => {
+    signal.throwIfAborted();
+    const sent = request(url, { method: 'POST', headers }, (reply) => {
       const timer = setTimeout(() => reply.destroy(), BODY_MS).unref();
       reply.on('close', () => clearTimeout(timer)).resume();
       resolve(reply);
-    })
+    });
+    // Node's own `signal` option watches the request with half a dozen more listeners.
+    const abort = (): void => void sent.destroy(signal.reason as Error);
+    signal.addEventListener('abort', abort);
+    sent
+      .on('close', () => signal.removeEventListener('abort', abort))
       .on('error', (cause: NodeJS.ErrnoException) => {
         const reason = cause.message || (cause.code ?? messageOf(cause));
         reject(new Error(`The receiver could not be reached: ${reason}`, { cause }));

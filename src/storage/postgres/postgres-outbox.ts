@@ -30,18 +30,19 @@ export class PostgresOutbox implements OutboxStore {
   private readonly db: Database;
   private readonly functions: Database;
 
-  constructor(connection: Connection) {
+  constructor(private readonly connection: Connection) {
     this.db = toDatabase(connection);
     this.functions = toDatabase(connection, { lockWaitMs: 'own' });
   }
 
   async exchange({ reports, sessionIds, holdMs }: EventExchange): Promise<TakenEvent[]> {
     const wanted = [...new Set(sessionIds)].filter(isName);
-    const { rows } = await sql<{ taken: TakenEvent[] }>`
-      select turnflow.exchange_events(${JSON.stringify(reports)}::text::jsonb, ${wanted}, ${holdMs})
-        as taken
-    `.execute(this.functions);
-    return rows[0]?.taken ?? [];
+    const { rows } = await this.connection.query(
+      'select turnflow.exchange_events($1::text::jsonb, $2, $3) as taken',
+      [JSON.stringify(reports), wanted, holdMs],
+      { lockWaitMs: 'own', isPipelined: true },
+    );
+    return (rows[0] as { taken: TakenEvent[] }).taken;
   }
 
   async listDue({ graphIds, except, limit }: DueQuery): Promise<string[]> {
