@@ -84,6 +84,7 @@ const PUBLIC_ROWS = {
     action: 'ContinueAndExecute',
     changes: { amount: 1500 },
     removed: null,
+    appended: null,
     attempts: 1,
     error: null,
     started_at: time,
