@@ -4,7 +4,7 @@ import { isTurnflowError, TurnflowError } from '../../graph/turnflow-error.js';
 import { isName } from '../../graph/values/names.js';
 import type { AdmittedTurn } from '../../runner/events/event-streams.js';
 import type { RunOptions, TurnOptions } from '../../runner/call-options.js';
-import { canTakeBack } from '../../runner/turn/take-back.js';
+import { canTakeBack } from '../../runner/turn/journal/take-back.js';
 import type { TurnResult } from '../../storage/records.js';
 import type { Session } from '../../storage/session.js';
 import { Problem } from '../problem.js';

@@ -4,7 +4,7 @@ import type { Graph } from '../../graph/graph.js';
 import { toJson, type JsonObject } from '../../graph/values/json.js';
 import { checkId } from '../../storage/check-session.js';
 import type { Session } from '../../storage/session.js';
-import { withHiddenKeys } from '../turn/hidden-record.js';
+import { withHiddenKeys } from '../turn/journal/hidden-record.js';
 
 export interface SessionOptions {
   /** Default: a new UUIDv7. */

@@ -13,13 +13,13 @@ import type { SessionStorage } from '../../storage/session-storage.js';
 import type { Session } from '../../storage/session.js';
 import { sessionFinished } from '../claim/claims.js';
 import { pause } from '../abortable.js';
-import { Effects } from '../turn/effects.js';
+import { Effects } from '../turn/step/effects.js';
 import { fitSession } from './fit-session.js';
 import { silentLogger } from '../logger.js';
 import { runTurn } from '../turn/run-turn.js';
 import { DEFAULT_MAX_STATE_BYTES } from '../runner-options.js';
 import { messageTrigger, toCaller, type MessageOptions } from '../claim/parse-trigger.js';
-import type { TurnStore } from '../turn/journal.js';
+import type { TurnStore } from '../turn/journal/journal.js';
 
 export interface ExecuteOptions extends MessageOptions {
   /**

@@ -7,7 +7,7 @@ import type { Session } from '../../storage/session.js';
 import { createSession } from './create-session.js';
 import { fitSession } from './fit-session.js';
 import { forkPoint, type ForkPoint } from './fork-point.js';
-import { withHiddenKeys } from '../turn/hidden-record.js';
+import { withHiddenKeys } from '../turn/journal/hidden-record.js';
 import type { Workflows } from '../workflows.js';
 
 export interface ForkOptions {

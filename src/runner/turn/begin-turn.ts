@@ -2,7 +2,7 @@ import type { FrameNode } from '../../graph/frames/frame-node.js';
 import type { Frame, TurnInput } from '../../graph/frames/frame.js';
 import { hasContent, isLate, wake, type Trigger } from '../../graph/frames/trigger.js';
 import type { Progress } from '../../storage/session.js';
-import { noteMessage } from './take-back.js';
+import { noteMessage } from './journal/take-back.js';
 import { turnOf, type TurnScope } from './turn-scope.js';
 
 /** Applies the trigger. Until the first commit stores that, a recovery applies it again. */

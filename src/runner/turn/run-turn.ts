@@ -10,11 +10,11 @@ import type { Claimed } from '../../storage/claim.js';
 import type { TurnResult } from '../../storage/records.js';
 import { beginTurn, deliverHeldMessage, inputOf } from './begin-turn.js';
 import { Children } from './children.js';
-import { Journal } from './journal.js';
+import { Journal } from './journal/journal.js';
 import { declaredName } from './meter.js';
-import { runStep } from './run-step.js';
+import { runStep } from './step/run-step.js';
 import { describeTurnEnd, describeTurnStart } from './spans.js';
-import { makeFinal } from './take-back.js';
+import { makeFinal } from './journal/take-back.js';
 import type { TurnEvent } from '../events/turn-event.js';
 import type { TurnScope } from './turn-scope.js';
 

@@ -1,8 +1,8 @@
 import type { FrameTree } from '../../graph/frames/frame-tree.js';
 import type { Frame, TurnInput } from '../../graph/frames/frame.js';
 import type { Session } from '../../storage/session.js';
-import type { Effects } from './effects.js';
-import type { Journal, TurnStore } from './journal.js';
+import type { Effects } from './step/effects.js';
+import type { Journal, TurnStore } from './journal/journal.js';
 import type { Logger } from '../logger.js';
 import type { Meter } from './meter.js';
 

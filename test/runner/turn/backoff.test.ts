@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { withRetries } from '../../../src/runner/turn/retries.js';
+import { withRetries } from '../../../src/runner/turn/step/retries.js';
 
 afterEach(() => void jest.restoreAllMocks());
 

@@ -1,19 +1,24 @@
 import type { Span } from '@opentelemetry/api';
 import { v7 as uuidv7 } from 'uuid';
-import type { TaskFailure } from '../../graph/context.js';
-import { compositionAt, lineage, pathOf, type FrameNode } from '../../graph/frames/frame-node.js';
-import { cleanText } from '../../graph/values/json.js';
-import { traced } from '../../graph/traced.js';
-import { transition, type Outcome } from '../../graph/frames/transition.js';
-import { resume } from '../../graph/frames/trigger.js';
-import { isTurnflowError, messageOf } from '../../graph/turnflow-error.js';
-import { declaredName } from './meter.js';
+import type { TaskFailure } from '../../../graph/context.js';
+import {
+  compositionAt,
+  lineage,
+  pathOf,
+  type FrameNode,
+} from '../../../graph/frames/frame-node.js';
+import { cleanText } from '../../../graph/values/json.js';
+import { traced } from '../../../graph/traced.js';
+import { transition, type Outcome } from '../../../graph/frames/transition.js';
+import { resume } from '../../../graph/frames/trigger.js';
+import { isTurnflowError, messageOf } from '../../../graph/turnflow-error.js';
+import { declaredName } from '../meter.js';
 import { withRetries, type Tried } from './retries.js';
 import { runAttempt, type Work } from './run-attempt.js';
-import { describeStep } from './spans.js';
+import { describeStep } from '../spans.js';
 import { StepNotes } from './step-notes.js';
-import { noteStep } from './take-back.js';
-import { turnOf, type TurnScope } from './turn-scope.js';
+import { noteStep } from '../journal/take-back.js';
+import { turnOf, type TurnScope } from '../turn-scope.js';
 
 const MAX_ERROR_LENGTH = 4000;
 const TRYING_AGAIN = 'A step did not succeed, and will be tried again.';

@@ -1,10 +1,10 @@
-import { lineage, type FrameNode } from '../../graph/frames/frame-node.js';
-import type { FrameTree } from '../../graph/frames/frame-tree.js';
-import type { Frame } from '../../graph/frames/frame.js';
-import type { GraphMigration, OldSession } from '../../graph/graph.js';
-import { copyJson, isJsonObject, type Json, type JsonObject } from '../../graph/values/json.js';
-import { objectOf, StateDraft, viewOf } from '../../graph/values/state-draft.js';
-import type { Session } from '../../storage/session.js';
+import { lineage, type FrameNode } from '../../../graph/frames/frame-node.js';
+import type { FrameTree } from '../../../graph/frames/frame-tree.js';
+import type { Frame } from '../../../graph/frames/frame.js';
+import type { GraphMigration, OldSession } from '../../../graph/graph.js';
+import { copyJson, isJsonObject, type Json, type JsonObject } from '../../../graph/values/json.js';
+import { objectOf, StateDraft, viewOf } from '../../../graph/values/state-draft.js';
+import type { Session } from '../../../storage/session.js';
 
 /** The keys that migrations filled from hidden ones, as they fitted a stored session to `tree`. */
 export function migratedSecrets(session: Session, tree: FrameTree, hidden: string[]): string[] {

@@ -1,27 +1,22 @@
-import { withoutPlaces } from '../../graph/composition/composition.js';
-import type { FrameTree } from '../../graph/frames/frame-tree.js';
-import type { Message, Offer } from '../../graph/message.js';
-import type { StatusSummary } from '../../graph/frames/session-status.js';
-import { objectOf } from '../../graph/values/state-draft.js';
-import type { Commit, SessionHead } from '../../storage/commit.js';
+import { withoutPlaces } from '../../../graph/composition/composition.js';
+import type { FrameTree } from '../../../graph/frames/frame-tree.js';
+import type { Message, Offer } from '../../../graph/message.js';
+import type { StatusSummary } from '../../../graph/frames/session-status.js';
+import { objectOf } from '../../../graph/values/state-draft.js';
+import type { Commit, SessionHead } from '../../../storage/commit.js';
 import {
   noRecords,
   type NewApproval,
-  type Records,
   type Step,
   type TurnResult,
-} from '../../storage/records.js';
-import type { SessionStorage } from '../../storage/session-storage.js';
-import type { Hidden, Progress, Session } from '../../storage/session.js';
-import {
-  eventsOf,
-  type LiveEvent,
-  type StepResponse,
-  type TurnEvent,
-} from '../events/turn-event.js';
+} from '../../../storage/records.js';
+import type { SessionStorage } from '../../../storage/session-storage.js';
+import type { Hidden, Progress, Session } from '../../../storage/session.js';
+import type { LiveEvent, TurnEvent } from '../../events/turn-event.js';
+import { Announcer } from './announcer.js';
 import { CommitQueue } from './commit-queue.js';
 import { hiddenAtStart, hidesItems, withForks } from './hidden-record.js';
-import type { HistoryChanges, VisibleMessages } from './history-draft.js';
+import type { HistoryChanges, VisibleMessages } from '../step/history-draft.js';
 import { makeFinal } from './take-back.js';
 
 /** A commit before its lease is added. */
@@ -66,7 +61,7 @@ export class Journal {
   readonly commits: CommitQueue;
 
   private readonly responses: string[] = [];
-  private readonly stepResponses = new Map<number, StepResponse>();
+  private readonly announcer: Announcer;
   private records = noRecords();
   private version: number;
   private messageCount: number;
@@ -76,14 +71,12 @@ export class Journal {
   private writtenProgress: Progress | undefined;
   /** The last step that a task did not wait to see stored. */
   private deferredStep = 0;
-  /** Live events that follow a deferred step, each with that step's number. */
-  private readonly heldEvents: { after: number; event: TurnEvent }[] = [];
 
   constructor(
     private readonly session: Session,
     private readonly tree: FrameTree,
     private readonly store: TurnStore,
-    private readonly send: (event: TurnEvent) => void,
+    send: (event: TurnEvent) => void,
   ) {
     this.commits = new CommitQueue(() => this.write({ status: 'Running', wakeAt: session.wakeAt }));
     this.progress = { open: undefined, failedInput: undefined, ...session.progress };
@@ -94,6 +87,8 @@ export class Journal {
     if (session.graphShape !== shape || session.graphVersion !== version) makeFinal(this.progress);
     this.setHidden(hiddenAtStart(session, tree));
     this.replySeq = session.replyCount + 1;
+    const source = { replySeq: this.replySeq, sessionId: session.id, workflow: session.graphId };
+    this.announcer = new Announcer(source, send);
     this.statusMessage = session.statusMessage;
     this.version = session.version;
     this.messageCount = this.committedMessages = session.messageCount;
@@ -177,11 +172,8 @@ export class Journal {
   }
 
   /** Sends a live event, but never ahead of the stored events of the steps that led to it. */
-  emit(live: LiveEvent): void {
-    const { id: sessionId, graphId: workflow } = this.session;
-    const event = { replySeq: this.replySeq, sessionId, workflow, ...live };
-    if (this.isDeferring) this.heldEvents.push({ after: this.deferredStep, event });
-    else this.send(event);
+  emit(event: LiveEvent): void {
+    this.announcer.live(event, this.isDeferring ? this.deferredStep : undefined);
   }
 
   /** The turn's last commit. It stores the result and frees the lease. */
@@ -216,7 +208,7 @@ export class Journal {
     const message = { role: 'assistant', content: response, choices, data, reasoning } as const;
     this.addMessage(message, true, at);
     this.addResponse(message);
-    this.stepResponses.set(this.stepCount, { response, choices, data });
+    this.announcer.noteResponse(this.stepCount, { response, choices, data });
   }
 
   private addResponse({ content, choices, data }: Message): void {
@@ -271,21 +263,7 @@ export class Journal {
     this.version += 1;
     this.committedMessages = messageCount;
     this.committedSteps = stepCount;
-    this.announce(records);
-  }
-
-  private announce(records: Records): void {
-    const { heldEvents, session, stepResponses } = this;
-    const source = { sessionId: session.id, workflow: session.graphId };
-    const responseOf = (seq: number): StepResponse => stepResponses.get(seq) ?? { response: '' };
-    for (const event of eventsOf(source, records, responseOf)) {
-      this.send(event);
-      if (event.type !== 'task_end') continue;
-      while (heldEvents[0]?.after === event.step.seq) {
-        this.send(heldEvents[0].event);
-        heldEvents.shift();
-      }
-    }
+    this.announcer.committed(records);
   }
 }
 

@@ -1,16 +1,16 @@
-import type { ParentContext } from '../../graph/composition/composition.js';
-import { lineage, pathOf, type FrameNode } from '../../graph/frames/frame-node.js';
-import { copyJson, toJson, toValue } from '../../graph/values/json.js';
-import { accessState, appendItems } from '../../graph/values/state-access.js';
-import { StateDraft } from '../../graph/values/state-draft.js';
-import { toAttachment } from '../attachments/read-attachment.js';
-import { endOf } from './children.js';
+import type { ParentContext } from '../../../graph/composition/composition.js';
+import { lineage, pathOf, type FrameNode } from '../../../graph/frames/frame-node.js';
+import { copyJson, toJson, toValue } from '../../../graph/values/json.js';
+import { accessState, appendItems } from '../../../graph/values/state-access.js';
+import { StateDraft } from '../../../graph/values/state-draft.js';
+import { toAttachment } from '../../attachments/read-attachment.js';
+import { endOf } from '../children.js';
 import type { HistoryDraft } from './history-draft.js';
 import { givePayload } from './task-payload.js';
 import type { StepNotes } from './step-notes.js';
-import { makeFinal } from './take-back.js';
-import type { LiveEvent } from '../events/turn-event.js';
-import { turnOf, type TurnScope } from './turn-scope.js';
+import { makeFinal } from '../journal/take-back.js';
+import type { LiveEvent } from '../../events/turn-event.js';
+import { turnOf, type TurnScope } from '../turn-scope.js';
 
 /** One run of a task. Its drafts are thrown away unless it succeeds. */
 export interface Attempt {

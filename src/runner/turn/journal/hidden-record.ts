@@ -1,8 +1,8 @@
-import type { DerivedChild } from '../../graph/composition/track-reads.js';
-import { compositionAt, lineage, type FrameNode } from '../../graph/frames/frame-node.js';
-import type { Frame } from '../../graph/frames/frame.js';
-import type { FrameTree } from '../../graph/frames/frame-tree.js';
-import type { Hidden, Session } from '../../storage/session.js';
+import type { DerivedChild } from '../../../graph/composition/track-reads.js';
+import { compositionAt, lineage, type FrameNode } from '../../../graph/frames/frame-node.js';
+import type { Frame } from '../../../graph/frames/frame.js';
+import type { FrameTree } from '../../../graph/frames/frame-tree.js';
+import type { Hidden, Session } from '../../../storage/session.js';
 import { migratedSecrets } from './migrated-secrets.js';
 
 /** A session's record of what it hides, with more keys. There is none while nothing is hidden. */

@@ -1,7 +1,7 @@
-import type { Usage } from '../../graph/context.js';
-import { cleanText, toValue, type Json } from '../../graph/values/json.js';
-import { toMessage, type Message } from '../../graph/message.js';
-import type { Step } from '../../storage/records.js';
+import type { Usage } from '../../../graph/context.js';
+import { cleanText, toValue, type Json } from '../../../graph/values/json.js';
+import { toMessage, type Message } from '../../../graph/message.js';
+import type { Step } from '../../../storage/records.js';
 
 const MAX_COUNT = 2 ** 31 - 1;
 

@@ -1,9 +1,9 @@
-import type { Context } from '../../graph/context.js';
-import type { FrameNode } from '../../graph/frames/frame-node.js';
-import type { Message } from '../../graph/message.js';
-import type { TaskResult } from '../../graph/task.js';
-import { TurnflowError } from '../../graph/turnflow-error.js';
-import { toValue } from '../../graph/values/json.js';
+import type { Context } from '../../../graph/context.js';
+import type { FrameNode } from '../../../graph/frames/frame-node.js';
+import type { Message } from '../../../graph/message.js';
+import type { TaskResult } from '../../../graph/task.js';
+import { TurnflowError } from '../../../graph/turnflow-error.js';
+import { toValue } from '../../../graph/values/json.js';
 import type { StepNotes } from './step-notes.js';
 
 /** A larger `maxStateBytes` raises the limit. A smaller one is meant for the state alone. */

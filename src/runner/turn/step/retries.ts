@@ -1,7 +1,7 @@
-import type { RetryOptions, Task } from '../../graph/task.js';
-import { isTurnflowError, TurnflowError } from '../../graph/turnflow-error.js';
-import { abortable } from '../abortable.js';
-import type { TurnScope } from './turn-scope.js';
+import type { RetryOptions, Task } from '../../../graph/task.js';
+import { isTurnflowError, TurnflowError } from '../../../graph/turnflow-error.js';
+import { abortable } from '../../abortable.js';
+import type { TurnScope } from '../turn-scope.js';
 
 const LONGEST_PAUSE_MS = 10_000;
 const LONGEST_DURABLE_PAUSE_MS = 60 * 60_000;

@@ -1,7 +1,7 @@
-import type { FrameNode } from '../../graph/frames/frame-node.js';
-import { suggest } from '../../graph/suggest.js';
-import type { TaskResult } from '../../graph/task.js';
-import type { Logger } from '../logger.js';
+import type { FrameNode } from '../../../graph/frames/frame-node.js';
+import { suggest } from '../../../graph/suggest.js';
+import type { TaskResult } from '../../../graph/task.js';
+import type { Logger } from '../../logger.js';
 
 /** A task that spreads outside data into its result could otherwise fill the log and the memory. */
 const MAX_WARNINGS = 1000;

@@ -1,10 +1,10 @@
-import type { History } from '../../graph/context.js';
-import { copyJson, toValue, type Json } from '../../graph/values/json.js';
-import { concealed, toMessage, type Message } from '../../graph/message.js';
-import { TurnflowError } from '../../graph/turnflow-error.js';
-import type { SeqRange } from '../../storage/queries.js';
-import type { StoredMessage } from '../../storage/records.js';
-import { isTakenBack, type Progress } from '../../storage/session.js';
+import type { History } from '../../../graph/context.js';
+import { copyJson, toValue, type Json } from '../../../graph/values/json.js';
+import { concealed, toMessage, type Message } from '../../../graph/message.js';
+import { TurnflowError } from '../../../graph/turnflow-error.js';
+import type { SeqRange } from '../../../storage/queries.js';
+import type { StoredMessage } from '../../../storage/records.js';
+import { isTakenBack, type Progress } from '../../../storage/session.js';
 
 /** The stored messages that tasks may see: those with `after < seq <= upTo`, unless taken back. */
 export interface VisibleMessages {

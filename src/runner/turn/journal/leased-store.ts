@@ -1,9 +1,9 @@
-import { isTurnflowError, TurnflowError } from '../../graph/turnflow-error.js';
-import type { Lease } from '../../storage/claim.js';
-import type { Commit } from '../../storage/commit.js';
-import type { SessionStorage } from '../../storage/session-storage.js';
-import { leaseLost } from '../claim/leases.js';
-import { pause } from '../abortable.js';
+import { isTurnflowError, TurnflowError } from '../../../graph/turnflow-error.js';
+import type { Lease } from '../../../storage/claim.js';
+import type { Commit } from '../../../storage/commit.js';
+import type { SessionStorage } from '../../../storage/session-storage.js';
+import { leaseLost } from '../../claim/leases.js';
+import { pause } from '../../abortable.js';
 import type { TurnStore } from './journal.js';
 
 /** How long a caller is kept waiting for storage to come back. The turn itself waits longer. */

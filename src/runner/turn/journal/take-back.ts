@@ -1,9 +1,9 @@
-import { lineage, type FrameNode } from '../../graph/frames/frame-node.js';
-import type { FrameTree } from '../../graph/frames/frame-tree.js';
-import { addressee, type MessageName } from '../../graph/frames/trigger.js';
-import type { Graph } from '../../graph/graph.js';
-import type { Step } from '../../storage/records.js';
-import type { NamedMessage, Progress, Session } from '../../storage/session.js';
+import { lineage, type FrameNode } from '../../../graph/frames/frame-node.js';
+import type { FrameTree } from '../../../graph/frames/frame-tree.js';
+import { addressee, type MessageName } from '../../../graph/frames/trigger.js';
+import type { Graph } from '../../../graph/graph.js';
+import type { Step } from '../../../storage/records.js';
+import type { NamedMessage, Progress, Session } from '../../../storage/session.js';
 
 /** Every commit rewrites the list. */
 const MOST_NAMED = 20;

@@ -1,8 +1,8 @@
-import type { Context } from '../../graph/context.js';
-import { lineage, type FrameNode } from '../../graph/frames/frame-node.js';
-import type { Graph } from '../../graph/graph.js';
-import { copyJson, isJsonObject, type Json } from '../../graph/values/json.js';
-import { copyOnRead } from '../../graph/values/state-access.js';
+import type { Context } from '../../../graph/context.js';
+import { lineage, type FrameNode } from '../../../graph/frames/frame-node.js';
+import type { Graph } from '../../../graph/graph.js';
+import { copyJson, isJsonObject, type Json } from '../../../graph/values/json.js';
+import { copyOnRead } from '../../../graph/values/state-access.js';
 
 type Checked = { value: Json } | { error: unknown };
 

@@ -1,11 +1,11 @@
 import { v5 as uuidv5 } from 'uuid';
-import type { OnceOptions } from '../../graph/context.js';
-import { lineage, type FrameNode } from '../../graph/frames/frame-node.js';
-import { cleanText, copyJson, toValue } from '../../graph/values/json.js';
-import { messageOf, TurnflowError } from '../../graph/turnflow-error.js';
-import type { Effect } from '../../storage/records.js';
-import type { Session } from '../../storage/session.js';
-import type { TurnStore } from './journal.js';
+import type { OnceOptions } from '../../../graph/context.js';
+import { lineage, type FrameNode } from '../../../graph/frames/frame-node.js';
+import { cleanText, copyJson, toValue } from '../../../graph/values/json.js';
+import { messageOf, TurnflowError } from '../../../graph/turnflow-error.js';
+import type { Effect } from '../../../storage/records.js';
+import type { Session } from '../../../storage/session.js';
+import type { TurnStore } from '../journal/journal.js';
 
 // Other systems hold keys made from this. It can never change.
 const KEY_NAMESPACE = 'c1f0a9de-5b7e-4c63-9a54-7d2f0e8b3a16';

@@ -1,19 +1,24 @@
-import type { Context } from '../../graph/context.js';
-import { follow } from '../../graph/edge.js';
-import { compositionAt, lineage, pathOf, type FrameNode } from '../../graph/frames/frame-node.js';
-import type { ChildSpec } from '../../graph/frames/frame.js';
-import type { NextAction } from '../../graph/next-action.js';
-import type { Json } from '../../graph/values/json.js';
-import { StateDraft, type StateChanges } from '../../graph/values/state-draft.js';
-import { sizeOfEntries } from '../../graph/values/value-size.js';
-import { toTaskResult, type CheckedResult } from '../../graph/task.js';
-import type { Destination } from '../../graph/frames/transition.js';
-import { TurnflowError } from '../../graph/turnflow-error.js';
-import { requireFullApprovals } from '../claim/approval-rules.js';
+import type { Context } from '../../../graph/context.js';
+import { follow } from '../../../graph/edge.js';
+import {
+  compositionAt,
+  lineage,
+  pathOf,
+  type FrameNode,
+} from '../../../graph/frames/frame-node.js';
+import type { ChildSpec } from '../../../graph/frames/frame.js';
+import type { NextAction } from '../../../graph/next-action.js';
+import type { Json } from '../../../graph/values/json.js';
+import { StateDraft, type StateChanges } from '../../../graph/values/state-draft.js';
+import { sizeOfEntries } from '../../../graph/values/value-size.js';
+import { toTaskResult, type CheckedResult } from '../../../graph/task.js';
+import type { Destination } from '../../../graph/frames/transition.js';
+import { TurnflowError } from '../../../graph/turnflow-error.js';
+import { requireFullApprovals } from '../../claim/approval-rules.js';
 import { HistoryDraft, type HistoryChanges } from './history-draft.js';
 import { checkResultSize, limitNotes } from './result-limit.js';
 import { createContext, type Attempt } from './task-context.js';
-import type { TurnScope } from './turn-scope.js';
+import type { TurnScope } from '../turn-scope.js';
 import { warnOfUnknownKeys } from './unknown-keys.js';
 
 const MAX_DEPTH = 64;
