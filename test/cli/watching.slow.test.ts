@@ -271,3 +271,13 @@ test('--watch without a file is refused', async () => {
     stderr: expect.stringContaining('--watch needs a file'),
   });
 });
+
+test('a workflow file that a module loads for itself is watched too', async () => {
+  const { save, says } = await watch({
+    'flow.mjs': `import { loadWorkflow } from 'turnflow';\nexport default await loadWorkflow('own.yaml');`,
+    'own.yaml': saying('One'),
+  });
+  await says('One');
+  await save('own.yaml', saying('Two'));
+  await says('Two');
+});

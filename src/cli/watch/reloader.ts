@@ -1,17 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { createRequire, register } from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import * as tsxRequire from 'tsx/cjs/api';
 import * as tsxImport from 'tsx/esm/api';
-import { isAlias, isMap, isScalar, parseDocument, visit } from 'yaml';
 import type { Graph } from '../../graph/graph.js';
 import { messageOf } from '../../graph/turnflow-error.js';
 import { plainText } from '../../text/plain-text.js';
-import { readSource } from '../../workflow-files/source/read-source.js';
+import { sourceReads } from '../../workflow-files/source/read-source.js';
 import { isTypeScript, type Loader } from '../import-default.js';
-import { isWorkflowFile } from '../load-graphs.js';
 import { isProjectFile, LOAD_PARAMETER, type ImportedFile } from './import-hooks.js';
 import { WatchedFiles } from './watched-files.js';
 
@@ -35,6 +33,7 @@ export class Reloader {
     const { port1, port2 } = this.imports;
     register('./import-hooks.js', import.meta.url, { data: port2, transferList: [port2] });
     port1.on('message', this.onImport);
+    sourceReads.subscribe((path) => this.watched.add(resolve(path as string)));
     // `tsImport` would take a new namespace for each load, and import every package again.
     const namespace = randomUUID();
     tsxRequire.register({ namespace });
@@ -50,7 +49,7 @@ export class Reloader {
     for (;;) {
       await this.saved;
       const watched = (this.watched = new WatchedFiles());
-      for (const file of withIncluded(this.files)) watched.add(file);
+      for (const file of this.files) watched.add(resolve(file));
       for (const path of requiredFiles().values()) watched.add(path);
       renewRequired();
       this.loads += 1;
@@ -111,24 +110,4 @@ function renewRequired(): void {
       // The load meets this fault again, if it still needs the module.
     }
   }
-}
-
-/** The files, and those that their subgraphs name at any depth, whether or not they can be read. */
-function withIncluded(files: readonly string[]): Set<string> {
-  const found = new Set(files.map((file) => resolve(file)));
-  for (const path of found) {
-    const read = isWorkflowFile(path) ? readSource(path) : undefined;
-    if (!read || 'refusal' in read) continue;
-    const document = parseDocument(read.source.text);
-    const at = (map: unknown, key: string): unknown => {
-      const node = isMap(map) ? map.get(key, true) : undefined;
-      const value = isAlias(node) ? node.resolve(document) : node;
-      return isScalar(value) ? value.value : value;
-    };
-    visit(document, (_key, task) => {
-      const file = at(task, 'use') === 'subgraph' && at(at(task, 'with'), 'file');
-      if (typeof file === 'string') found.add(resolve(dirname(path), file));
-    });
-  }
-  return found;
 }

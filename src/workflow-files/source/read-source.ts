@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { StrictDecoder } from '../../text/decode.js';
 import { messageOf } from '../../graph/turnflow-error.js';
@@ -6,8 +7,12 @@ import { Source } from './source.js';
 
 export type SourceFile = { source: Source; realPath: string } | { refusal: string };
 
+/** Hears of each path before it is read, by whichever copy of the package, for `serve --watch`. */
+export const sourceReads = channel('turnflow.source-reads');
+
 /** Reads a workflow file. Bytes that are not valid in its encoding are refused, never replaced. */
 export function readSource(path: string): SourceFile {
+  sourceReads.publish(path);
   try {
     const stats = statSync(path);
     // Reading a pipe or a device might never end.
