@@ -22,7 +22,7 @@ test('each row type has the fields that the store sends, with their types and in
 
 test.each(['postgres', 'embedded'])('rows of any size reach the %s store whole', async (kind) => {
   const storage = await openStore[kind]();
-  const sizes = [0, 1, 1023, 1024, 20_000, 21_800, 65_536, 300_000, 5, 30_000, 30_000];
+  const sizes = [0, 1, 1023, 1024, 20_000, 21_800, 43_700, 65_536, 300_000, 5, 30_000, 30_000];
   const steps = sizes.map((size, index) =>
     aStep(index + 1, {
       error: '€'.repeat(size),

@@ -3,6 +3,7 @@
 import type { Claim } from '../claim.js';
 import type { Commit } from '../commit.js';
 import type { Records, Reply, Step, StoredMessage } from '../records.js';
+import type { BinaryRow } from './binary-rows.js';
 import { ROW_TYPES, rowOf } from './row-types.js';
 
 const writeClaim = rowOf(ROW_TYPES.claim);
@@ -12,12 +13,12 @@ const writeStep = rowOf(ROW_TYPES.new_step);
 const writeReply = rowOf(ROW_TYPES.new_reply);
 
 export interface HistoryRows {
-  messages: Buffer[];
-  steps: Buffer[];
-  replies: Buffer[];
+  messages: BinaryRow[];
+  steps: BinaryRow[];
+  replies: BinaryRow[];
 }
 
-export function claimRow(claim: Claim): Buffer {
+export function claimRow(claim: Claim): BinaryRow {
   return writeClaim({
     session_id: claim.sessionId,
     token: claim.token,
@@ -36,7 +37,7 @@ export function claimRow(claim: Claim): Buffer {
   });
 }
 
-export function commitRow(commit: Commit): Buffer {
+export function commitRow(commit: Commit): BinaryRow {
   const { head, state } = commit;
   return writeCommit({
     session_id: commit.sessionId,
@@ -81,7 +82,7 @@ export function extrasOf(
   return hasAny ? { sessionId, ...lists } : undefined;
 }
 
-function messageRow(sessionId: string, message: StoredMessage): Buffer {
+function messageRow(sessionId: string, message: StoredMessage): BinaryRow {
   const { seq, role, content, createdAt, isResponse, ...rest } = message;
   const hasExtra = Object.values(rest).some((value) => value !== undefined);
   return writeMessage({
@@ -95,7 +96,7 @@ function messageRow(sessionId: string, message: StoredMessage): Buffer {
   });
 }
 
-function stepRow(sessionId: string, step: Step): Buffer {
+function stepRow(sessionId: string, step: Step): BinaryRow {
   return writeStep({
     session_id: sessionId,
     seq: step.seq,
@@ -121,7 +122,7 @@ function stepRow(sessionId: string, step: Step): Buffer {
   });
 }
 
-function replyRow(sessionId: string, { seq, stepCount, result }: Reply): Buffer {
+function replyRow(sessionId: string, { seq, stepCount, result }: Reply): BinaryRow {
   return writeReply({
     session_id: sessionId,
     seq,

@@ -30,28 +30,29 @@ const ANY_ROW_TYPE = 16_384;
 const POSTGRES_EPOCH_MS = Date.UTC(2000, 0, 1);
 const JSONB_VERSION = 1;
 const NULL_LENGTH = -1;
-const BLOCK_BYTES = 64 * 1024;
+const BLOCK_BYTES = 256 * 1024;
+const MOST_SPARE_BLOCKS = 4;
 /** Enough for a field's type and length, and for any value but a text. */
 const FIELD_BYTES = 32;
 
-/** Writes rows one after another into large blocks, since a buffer for each costs more than the row. */
+/** A row's bytes, one to a character. */
+export type BinaryRow = string;
+
+/** Writes each row into the same block, and gives a copy. */
 class RowWriter {
-  private block = Buffer.allocUnsafe(BLOCK_BYTES);
-  private start = 0;
+  private readonly usualBlock = Buffer.allocUnsafe(BLOCK_BYTES);
+  private block = this.usualBlock;
   private end = 0;
 
   /** A row with its length, as an array holds it. A value of `undefined` is null. */
-  row(types: readonly FieldType[], values: readonly unknown[]): Buffer {
-    this.start = this.end;
-    this.reserve(FIELD_BYTES);
-    this.end += 4;
+  row(types: readonly FieldType[], values: readonly unknown[]): BinaryRow {
+    this.end = 4;
     this.integer(types.length);
     types.forEach((type, index) => this.field(type, values[index]));
-    const row = this.block.subarray(this.start, this.end);
-    row.writeInt32BE(row.length - 4);
-    // A block that was made for one large row must not outlive it.
-    if (this.block.length > BLOCK_BYTES) this.moveTo(Buffer.allocUnsafe(BLOCK_BYTES), this.end);
-    return row;
+    const { block, end } = this;
+    this.block = this.usualBlock;
+    block.writeInt32BE(end - 4);
+    return block.toString('latin1', 0, end);
   }
 
   private field(type: FieldType, value: unknown): void {
@@ -59,9 +60,9 @@ class RowWriter {
     this.integer(TYPE_IDS[type]);
     this.integer(NULL_LENGTH);
     if (value === undefined || (value === null && type !== 'jsonb')) return;
-    const offset = this.end - this.start;
+    const start = this.end;
     this.value(type, value as never);
-    this.block.writeInt32BE(this.end - this.start - offset, this.start + offset - 4);
+    this.block.writeInt32BE(this.end - start, start - 4);
   }
 
   private value(type: FieldType, value: never): void {
@@ -109,30 +110,40 @@ class RowWriter {
 
   private reserve(bytes: number): void {
     if (this.end + bytes <= this.block.length) return;
-    const needed = this.end - this.start + bytes;
-    this.moveTo(
-      Buffer.allocUnsafe(needed > BLOCK_BYTES ? needed + BLOCK_BYTES : BLOCK_BYTES),
-      this.start,
-    );
-  }
-
-  /** Goes on in a new block, and takes along what has been written from an offset on. */
-  private moveTo(block: Buffer<ArrayBuffer>, from: number): void {
-    this.end = this.block.copy(block, 0, from, this.end);
-    this.start = 0;
-    this.block = block;
+    const larger = Buffer.allocUnsafe(this.end + bytes + BLOCK_BYTES);
+    this.block.copy(larger, 0, 0, this.end);
+    this.block = larger;
   }
 }
 
 const writer = new RowWriter();
+const spareBlocks: Buffer[] = [];
 
-export function binaryRow(types: readonly FieldType[], values: readonly unknown[]): Buffer {
+export function binaryRow(types: readonly FieldType[], values: readonly unknown[]): BinaryRow {
   return writer.row(types, values);
 }
 
-/** Rows that `binaryRow` made, as one parameter. */
-export function arrayOfRows(rows: readonly Buffer[]): Buffer {
-  return Buffer.concat([arrayHeader(ANY_ROW_TYPE, rows.length), ...rows]);
+/**
+ * Lends each list of rows as one parameter. The memory is used again afterwards, because a buffer
+ * that has waited for an answer is freed only by a major collection, and 40 MB of them piled up.
+ */
+export async function withRowArrays<Result>(
+  lists: readonly (readonly BinaryRow[])[],
+  send: (arrays: Buffer[]) => Promise<Result>,
+): Promise<Result> {
+  const texts = lists.map(
+    (rows) => arrayHeader(ANY_ROW_TYPE, rows.length).toString('latin1') + rows.join(''),
+  );
+  const bytes = texts.reduce((sum, text) => sum + text.length, 0);
+  const spare = bytes <= BLOCK_BYTES ? spareBlocks.pop() : undefined;
+  const block = spare ?? Buffer.allocUnsafe(Math.max(bytes, BLOCK_BYTES));
+  let end = 0;
+  const arrays = texts.map((text) =>
+    block.subarray(end, (end += block.write(text, end, 'latin1'))),
+  );
+  const result = await send(arrays);
+  if (bytes <= BLOCK_BYTES && spareBlocks.length < MOST_SPARE_BLOCKS) spareBlocks.push(block);
+  return result;
 }
 
 function textArray(texts: readonly string[]): Buffer {

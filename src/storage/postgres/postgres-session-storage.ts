@@ -23,7 +23,7 @@ import { withOrigin } from '../session-origin.js';
 import type { ConversationKey, OpenConversation, SessionStorage } from '../session-storage.js';
 import type { Session, SessionSummary } from '../session.js';
 import { extrasOf, historyRows } from './arguments.js';
-import { arrayOfRows } from './binary-rows.js';
+import { withRowArrays } from './binary-rows.js';
 import { checkDatabase } from './connections/check-database.js';
 import { lazyConnection, toDatabase, type Connection } from './connections/connection.js';
 import { openEmbedded, openTemporary } from './connections/embedded-connection.js';
@@ -112,12 +112,15 @@ export class PostgresSessionStorage implements SessionStorage {
   async save(session: Session): Promise<Session> {
     const { unsaved = noRecords(), frames, ...head } = checkSession(session);
     const { messages, steps, replies } = historyRows(head.id, unsaved);
-    const call = sql`turnflow.save_session(
-      ${jsonb(head)}, ${arrayOfRows(messages)}, ${arrayOfRows(steps)}, ${arrayOfRows(replies)},
-      ${jsonb(extrasOf({ sessionId: head.id, frames, removedFrames: [], records: unsaved }))}
-    )`;
+    const extras = extrasOf({ sessionId: head.id, frames, removedFrames: [], records: unsaved });
+    const [headJson, extrasJson] = [jsonb(head), jsonb(extras)];
     const answer = await this.write(head.id, (db) =>
-      valueOf<{ session: SessionJson } | { refused: SaveRefusal }>(db, call),
+      withRowArrays([messages, steps, replies], (history) =>
+        valueOf<{ session: SessionJson } | { refused: SaveRefusal }>(
+          db,
+          sql`turnflow.save_session(${headJson}, ${sql.join(history)}, ${extrasJson})`,
+        ),
+      ),
     );
     if ('refused' in answer) throw saveRefusal(answer.refused, session.id);
     return withOrigin(toSession(answer.session), this);

@@ -1,4 +1,4 @@
-import { binaryRow, type FieldType, type FieldValues } from './binary-rows.js';
+import { binaryRow, type BinaryRow, type FieldType, type FieldValues } from './binary-rows.js';
 
 const TIME = 'timestamp with time zone';
 
@@ -43,7 +43,7 @@ type Row<Types extends Record<string, FieldType>> = {
 /** Makes what writes rows of a type. The compiler demands each of its fields, and no other. */
 export function rowOf<Types extends Record<string, FieldType>>(
   rowType: Types,
-): (row: Row<Types>) => Buffer {
+): (row: Row<Types>) => BinaryRow {
   const [names, types] = [Object.keys(rowType), Object.values(rowType)];
   return (row) =>
     binaryRow(

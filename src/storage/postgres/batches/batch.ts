@@ -1,11 +1,11 @@
 import type { Claim } from '../../claim.js';
 import type { Commit } from '../../commit.js';
 import { claimRow, commitRow, historyRows, type HistoryRows } from '../arguments.js';
-import { arrayOfRows } from '../binary-rows.js';
+import { withRowArrays, type BinaryRow } from '../binary-rows.js';
 import type { Connection } from '../connections/connection.js';
 
 /** A claim or a commit, written out when it is made, so that later changes to it do not count. */
-export type Operation = { sessionId: string; row: Buffer; bytes: number } & (
+export type Operation = { sessionId: string; row: BinaryRow; bytes: number } & (
   { kind: 'claim'; idempotencyKey: string | undefined } | { kind: 'commit'; history: HistoryRows }
 );
 
@@ -38,7 +38,7 @@ export async function runBatch(
   const commits = sorted.filter((operation) => operation.kind === 'commit');
   const rounds = inRounds(sorted.filter((operation) => operation.kind === 'claim'));
   const claims = rounds.flat();
-  const rowsOf = (table: keyof HistoryRows): Buffer[] =>
+  const rowsOf = (table: keyof HistoryRows): BinaryRow[] =>
     commits.flatMap(({ history }) => history[table]);
   const rowLists = [
     commits.map(({ row }) => row),
@@ -47,12 +47,14 @@ export async function runBatch(
     rowsOf('replies'),
     claims.map(({ row }) => row),
   ];
-  const values = [
-    sorted.map(({ sessionId }) => sessionId),
-    ...rowLists.map(arrayOfRows),
-    rounds.map((round) => round.length),
-  ];
-  const { rows } = await connection.query(RUN_BATCH, values, { lockWaitMs: 'own', isPipelined });
+  const sessionIds = sorted.map(({ sessionId }) => sessionId);
+  const roundSizes = rounds.map((round) => round.length);
+  const { rows } = await withRowArrays(rowLists, (arrays) =>
+    connection.query(RUN_BATCH, [sessionIds, ...arrays, roundSizes], {
+      lockWaitMs: 'own',
+      isPipelined,
+    }),
+  );
   const { results } = rows[0] as { results: { commits: boolean[]; claims: unknown[] } };
   const answers = [...results.commits, ...results.claims];
   return new Map([...commits, ...claims].map((operation, index) => [operation, answers[index]]));
