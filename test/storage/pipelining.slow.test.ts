@@ -1,13 +1,14 @@
 import { jest } from '@jest/globals';
 import pg from 'pg';
 import { PostgresSessionStorage } from 'turnflow';
+import { connectToServer } from '../../src/storage/postgres/connections/server-connection.js';
 import { aCommit, startTurn } from '../../src/testing/storage-cases/sample-turns.js';
-import { aStep } from '../../src/testing/storage-cases/samples.js';
 import { hasPgBouncer, startPgBouncer } from '../support/pgbouncer.js';
 import { createDatabase } from '../support/stores.js';
 
+const PIPELINED = { lockWaitMs: 'own', isPipelined: true };
+
 const times = (length, make) => Promise.all(Array.from({ length }, make));
-const commitOf = (turn, steps = [aStep(1)]) => aCommit(turn, { records: { steps } });
 
 /** The most batches that were under way on one connection. */
 let deepest;
@@ -28,10 +29,16 @@ beforeEach(() => {
 afterEach(() => jest.restoreAllMocks());
 
 async function takeTurns(storage) {
+  // Otherwise Postgres may answer each batch before the next is ready.
+  await storage.query(`create function slowly() returns trigger language plpgsql as
+    'begin perform pg_sleep(0.02); return null; end'`);
+  await storage.query(
+    'create trigger slowly after insert on turnflow.messages execute function slowly()',
+  );
   const trigger = { kind: 'message', input: 'x'.repeat(2000) };
   await times(40, async () => {
     for (let count = 0; count < 5; count++) {
-      expect(await storage.commit(commitOf(await startTurn(storage, { trigger })))).toBe(true);
+      expect(await storage.commit(aCommit(await startTurn(storage, { trigger })))).toBe(true);
     }
   });
 }
@@ -42,31 +49,33 @@ test('on a direct connection a batch follows the last before that is answered', 
   expect(deepest).toBeGreaterThan(1);
 });
 
-test('a batch that fails does not fail the one behind it', async () => {
-  const storage = await PostgresSessionStorage.connect(await createDatabase(), { poolSize: 1 });
-  const turns = await times(40, () => startTurn(storage));
-  deepest = 0;
-  const ends = await Promise.allSettled(
-    turns.map((turn, index) =>
-      storage.commit(commitOf(turn, index ? undefined : [aStep(1), aStep(1)])),
-    ),
+/** A connection with a pool of one, on which a slow statement is under way. */
+async function whileBusy(text) {
+  const connection = connectToServer(await createDatabase(), { poolSize: 1 });
+  await connection.query('select', [], PIPELINED);
+  const first = connection.query(text, [], PIPELINED).catch((error) => error.message);
+  await new Promise(setImmediate);
+  return { connection, first };
+}
+
+test('a statement that fails does not fail the one behind it', async () => {
+  const { connection, first } = await whileBusy(
+    `select 1 / length(pg_sleep(0.3)::text) -- run_batch`,
   );
-  await storage.close();
-  expect(deepest).toBe(2);
-  expect(ends.map((end) => end.value ?? end.status)).toEqual(['rejected', ...Array(39).fill(true)]);
+  const { rows } = await connection.query('select 2 as n -- run_batch', [], PIPELINED);
+  await connection.close();
+  expect([await first, rows, deepest]).toEqual(['division by zero', [{ n: 2 }], 2]);
 });
 
-test('batches that never pause leave a pool of one to other statements too', async () => {
-  const storage = await PostgresSessionStorage.connect(await createDatabase(), { poolSize: 1 });
-  const turns = await times(40, () => startTurn(storage));
-  let isAnswered = false;
-  const load = turns.map(async (turn) => {
-    while (!isAnswered) await storage.commit(aCommit(turn, { head: { status: 'Running' } }));
-  });
-  for (let count = 0; count < 20; count++) await storage.ping();
-  isAnswered = true;
-  await Promise.all(load).finally(() => storage.close());
-  expect(deepest).toBeGreaterThan(1);
+test('whoever waits for the pool goes ahead of a further batch', async () => {
+  const { connection } = await whileBusy('select pg_sleep(0.3)');
+  const order = [];
+  await Promise.all([
+    connection.query('select', []).then(() => order.push('other')),
+    connection.query('select', [], PIPELINED).then(() => order.push('batch')),
+  ]);
+  await connection.close();
+  expect(order).toEqual(['other', 'batch']);
 });
 
 (hasPgBouncer('pipelining') ? test : test.skip)(
