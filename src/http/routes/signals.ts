@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { isTurnflowError } from '../../graph/turnflow-error.js';
+import type { OnAdmitted } from '../../runner/events/event-streams.js';
 import type { Arrival } from '../../runner/claim/arrivals.js';
 import type { SignalOptions } from '../../runner/call-options.js';
 import type { TurnResult } from '../../storage/records.js';
@@ -61,14 +63,19 @@ async function deliver(
   options: SignalOptions,
 ): Promise<TurnResult> {
   let isStored = false;
-  const onAdmitted = (): void => void (isStored = true);
+  let isRepeat = false;
+  const onAdmitted: OnAdmitted = (_turn, trigger) => {
+    isStored = true;
+    isRepeat = trigger === undefined;
+  };
   try {
     const result = await runner.signal(sessionId, name, { ...options, onAdmitted });
     notes.response = result.response;
     notes.problem = result.error && failedTurn(result, result.error);
     return result;
   } catch (error) {
-    if (!isStored) throw error;
+    // A repeat whose reply cannot be read may have ended long ago. Its key makes another try safe.
+    if (!isStored || (isRepeat && isTurnflowError(error, 'storage_unavailable'))) throw error;
     notes.problem = toProblem(error);
     return { sessionId, status: 'Running', response: '', approvals: [] };
   }

@@ -118,3 +118,19 @@ describe('a stored signal is a success', () => {
     await until(async () => (await memory.get(id)).waitingFor === 'approval');
   });
 });
+
+test('a repeat whose reply cannot be read is asked to come again, and not told that it still runs', async () => {
+  const memory = new InMemorySessionStorage();
+  let isAway = false;
+  const listReplies = (...range) =>
+    isAway
+      ? Promise.reject(new TurnflowError('storage_unavailable', 'Away.'))
+      : memory.listReplies(...range);
+  const { signal } = await waiting(review, { storage: overriding(memory, { listReplies }) });
+  const send = () => signal('bank:signal').set('Idempotency-Key', 'payment-1');
+  const first = await send().expect(200);
+  isAway = true;
+  expect((await send().expect(503)).headers).toHaveProperty('retry-after');
+  isAway = false;
+  expect((await send().expect(200)).body).toEqual(first.body);
+});
