@@ -4,9 +4,9 @@ import { SLOW_WORK_MS } from './deployment.js';
 export const pastTakeover = (random, leaseMs) =>
   leaseMs + SLOW_WORK_MS + random.between(1500, 2000);
 
-/** From a commit's `progress` and a claim's `trigger`, whose quotes are escaped in a batch. */
-const COMMIT = /"cameFrom\\/;
-const CLAIM = /"message\\/;
+/** From a commit's `progress` and a claim's `trigger`. */
+const COMMIT = /"cameFrom":/;
+const CLAIM = /"kind":"message"/;
 
 // Each fault does its harm, undoes it, and says whether it hit anything.
 
