@@ -88,7 +88,7 @@ export class Conversation {
     const { random } = this;
     const waitMs = random.chance(0.3) ? random.between(20, 200) : undefined;
     const order = this.#order('withdraw', { waitMs });
-    const [approval] = (await this.#send(order)).body.approvals;
+    const approval = await this.#requestApproval(order);
     const managers = random.shuffle(MANAGERS).slice(0, random.between(waitMs ? 0 : 1, 3));
     const decisions = await all(managers.map((by, via) => this.#decide(approval, by, via)));
     const [won, ...others] = decisions.filter(Boolean);
@@ -110,9 +110,9 @@ export class Conversation {
     const timing = random.pick(['early', 'first', 'last', 'racing']);
     const signal = () => this.#signalFunds(order);
     if (timing === 'early') await signal();
-    const [approval] = (await this.#send(order)).body.approvals;
+    const approval = await this.#requestApproval(order);
     const decide = async () => {
-      const won = approval && (await this.#decide(approval, random.pick(MANAGERS), 0));
+      const won = await this.#decide(approval, random.pick(MANAGERS), 0);
       if (!won) throw new Violation('each decision once', `${order.id} could not be decided.`);
       order.decision = won.decision;
     };
@@ -146,7 +146,7 @@ export class Conversation {
 
   async cancelInReview() {
     const order = (this.interrupted = this.#order('withdraw'));
-    const [approval] = (await this.#send(order)).body.approvals;
+    const approval = await this.#requestApproval(order);
     const [status, won] = await all([this.#cancel(), this.#decide(approval, MANAGERS[0], 1)]);
     order.decision = won?.decision ?? { outcome: 'cancelled' };
     return status;
@@ -167,6 +167,12 @@ export class Conversation {
     this.id ??= reply.body.session_id;
     if (!repeat) this.tally.count('turns');
     return reply;
+  }
+
+  async #requestApproval(order) {
+    const [approval] = (await this.#send(order)).body.approvals;
+    if (!approval) throw new Violation('each turn once', `${order.id} opened no approval.`);
+    return approval;
   }
 
   /** Gives nothing if someone else, a deadline or a cancel came first. */

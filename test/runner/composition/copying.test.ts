@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FlowRunner, forEach, InMemorySessionStorage, loadWorkflow, NextAction } from 'turnflow';
@@ -8,6 +9,13 @@ import { chain } from '../harness.js';
 const onward = { next: NextAction.ContinueAndExecute };
 const rowsOf = (count) => Array.from({ length: count }, (_, n) => ({ n, note: 'x'.repeat(500) }));
 const overPayload = (run) => chain({ each: forEach({ items: (ctx) => ctx.payload.rows, run }) });
+
+// Steps share a commit only while time is short, which would make the counts vary from run to run.
+beforeEach(() => {
+  let now = performance.now();
+  jest.spyOn(performance, 'now').mockImplementation(() => (now += 30));
+});
+afterEach(() => jest.restoreAllMocks());
 
 async function inYaml(settings) {
   const file = join(await scratchFolder(), 'loop.json');
