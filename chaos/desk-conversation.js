@@ -85,6 +85,7 @@ export class DeskConversation {
     const waitMs = random.chance(0.2) ? this.#someMs(50, 600) : undefined;
     const { id, reply } = await this.#say('request', { waitMs });
     const [approval] = reply.body.approvals;
+    if (!approval) throw new Violation('each turn once', `${id} opened no approval.`);
     for (let left = random.between(0, 2); left > 0; left--) {
       const { how } = await this.#say('note');
       if (how === 'meanwhile') this.tally.count('messages during approvals');
